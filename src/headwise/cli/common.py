@@ -1,0 +1,89 @@
+"""Options, output and progress, as every command has them."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from typing import BinaryIO
+
+import click
+
+from headwise.storage.atomic import atomic_write
+
+
+def _known_encoding(context: click.Context, parameter: click.Parameter, name: str | None) -> str | None:
+    try:
+        if name is not None:
+            "a".encode(codecs.lookup(name).name)
+    except LookupError:
+        raise click.BadParameter(f"{name!r} is not a text encoding; try utf-8, utf-16 or cp1252") from None
+    return name
+
+
+files_argument = click.argument("files", nargs=-1, metavar="[FILE]...")
+encoding_option = click.option(
+    "--encoding", metavar="NAME", callback=_known_encoding, help="The input's encoding.  [default: detected]"
+)
+output_option = click.option("-o", "--output", metavar="OUT", help="Write here, not to standard output.")
+model_output_option = click.option(
+    "-o", "--output", metavar="MODEL", required=True, help="The model file to write."
+)
+threads_option = click.option(
+    "--threads", type=click.IntRange(1, 1024), default=1, metavar="N", help="The output does not depend on it."
+)
+skip_invalid_option = click.option(
+    "--skip-invalid", is_flag=True, help="Pass over malformed entries and count them, rather than stop."
+)
+
+
+def check_output(output: str | None, inputs: Sequence[str | None]) -> None:
+    """Refuse, before any work is done, an output that cannot be written or would replace an input."""
+    if output in (None, "-"):
+        return
+    assert output is not None
+    folder = os.path.dirname(os.path.abspath(output))
+    if os.path.isdir(output) or not os.path.isdir(folder):
+        raise click.UsageError(f"cannot write {output}: give -o a file name in a folder that exists")
+    if not os.path.isfile(output):
+        return
+    target = os.path.realpath(output)
+    for name in filter(None, inputs):
+        if os.path.isdir(name):
+            clash = target.startswith(os.path.join(os.path.realpath(name), ""))
+        else:
+            clash = os.path.isfile(name) and os.path.samefile(name, output)
+        if clash:
+            raise click.UsageError(f"{output} is also an input, and would be lost: give -o another name")
+
+
+@contextlib.contextmanager
+def open_output(output: str | None, inputs: Sequence[str | None]) -> Iterator[BinaryIO]:
+    """Yield the stream for results, which are UTF-8. A file appears only once it is whole."""
+    check_output(output, inputs)
+    if output is None or output == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    else:
+        with atomic_write(output) as stream:
+            yield stream
+
+
+@contextlib.contextmanager
+def progress(
+    title: str, unit: str = "", total: int | None = None, *, show: bool = True
+) -> Iterator[Callable[[int], None]]:
+    """Yield a function that advances a bar on standard error, if that is a terminal."""
+    if not (show and sys.stderr.isatty()):
+        yield lambda steps: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    count = TextColumn(f"{{task.completed:,.0f}} {unit}" if unit else "")
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), count, TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(title, total=total)
+        yield lambda steps: bar.advance(task, steps)

@@ -1,0 +1,81 @@
+"""The entry point: turns every way of ending into a message and an exit status."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import click
+
+from headwise import __version__
+from headwise.cli.groups import PackageGroup
+from headwise.errors import HeadwiseError
+
+_INTERRUPTED = 130  # as a shell reports SIGINT
+_READER_GONE = 141  # and SIGPIPE
+
+
+@click.group(
+    cls=PackageGroup,
+    package="headwise.cli.commands",
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+)
+@click.version_option(__version__, prog_name="headwise")
+def cli() -> None:
+    """Fast statistical parsing, tagging and language modelling.
+
+    \b
+    Try:  echo "The cat sat on the mat." | headwise parse
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            with cli.make_context("headwise", list(arguments)) as context:
+                cli.invoke(context)
+        sys.stdout.flush()
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        return _READER_GONE
+    except HeadwiseError as error:
+        return _fail(str(error))
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error))
+    except MemoryError:
+        return _fail("out of memory. Split the input, or use fewer threads.")
+    return 0
+
+
+def main() -> NoReturn:
+    # No command gains from numpy's own threads, and starting them delays the first answer.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    status = run(sys.argv[1:])
+    if status:
+        # Leave at once: a thread may be blocked on input, and a failed output would fail again at exit.
+        with contextlib.suppress(OSError):
+            sys.stderr.flush()
+            sys.stdout.flush()
+        os._exit(status)
+    sys.exit(0)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"headwise: warning: {message}", err=True)
+
+
+def _fail(message: str) -> int:
+    click.echo(f"headwise: error: {message}", err=True)
+    return 1

@@ -1,0 +1,1 @@
+"""The English model, its notice and the treebank profiles."""

@@ -1,0 +1,1 @@
+"""Vocabularies, count tables and backed-off estimates."""

@@ -1,0 +1,1 @@
+"""The guide: a small network that scores tags and labelled spans."""

@@ -1,0 +1,1 @@
+"""Training of guide networks. Only this package imports PyTorch and transformers."""

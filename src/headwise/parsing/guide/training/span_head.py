@@ -1,0 +1,67 @@
+"""The layers that turn word vectors into scores for tags and labelled spans."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor, nn
+from torch.nn import functional
+
+from headwise.parsing.guide.training.examples import Example
+
+
+class SpanHead(nn.Module):
+    """Scores a span in two steps: one output says whether it is a constituent, the rest say which.
+
+    A boundary between two words is projected twice, as a span's left and as its right end. Each
+    projection has three parts: `gate` units that are added across the span, `match` units that are
+    multiplied across it, and `hidden` units that feed the label.
+    """
+
+    def __init__(self, width: int, tags: int, chains: int, gate: int, match: int, hidden: int) -> None:
+        super().__init__()
+        self.parts = (gate, match, hidden)
+        self.tag = nn.Linear(width, tags)
+        self.boundary = nn.Linear(2 * width, 2 * sum(self.parts))
+        self.gate = nn.Linear(gate, 1)
+        self.label = nn.Linear(hidden, chains)
+        nn.init.constant_(self.gate.bias, -2.5)
+
+    def scores(self, vectors: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """Return gate logits by (sentence, start, end), and the label units of left and right ends."""
+        padded = functional.pad(vectors, (0, 0, 1, 1))
+        ends = self.boundary(torch.cat([padded[:, :-1], padded[:, 1:]], -1))
+        gate_l, match_l, hidden_l, gate_r, match_r, hidden_r = ends.split(self.parts * 2, -1)
+        added = torch.relu_(gate_l[:, :, None] + gate_r[:, None]) @ self.gate.weight[0]
+        matched = match_l @ match_r.transpose(1, 2) * self.parts[1] ** -0.5
+        return added + matched + self.gate.bias, hidden_l, hidden_r
+
+    def loss(self, vectors: Tensor, batch: Sequence[Example]) -> Tensor:
+        """Cross-entropy of the batch's targets, per word."""
+        lengths = torch.tensor([len(example.words) for example in batch])
+        place = torch.arange(vectors.shape[1] + 1)
+        vectors = vectors * (place[:-1] < lengths[:, None])[..., None]
+        gates, left, right = self.scores(vectors)
+
+        (row, start, end, chain), weight = _stack([example.spans for example in batch])
+        wanted = torch.zeros_like(gates).index_put_((row, start, end), weight, accumulate=True)
+        real = (place[:, None] < place) & (place <= lengths[:, None, None])
+        total = functional.binary_cross_entropy_with_logits(
+            gates, wanted.clamp_(max=1), real.float(), reduction="sum"
+        )
+        labels = self.label(torch.relu(left[row, start] + right[row, end]))
+        total = total + functional.cross_entropy(labels, chain, reduction="none") @ weight
+
+        (row, position, tag), weight = _stack([example.tags for example in batch])
+        total = total - self.tag(vectors).log_softmax(-1)[row, position, tag] @ weight
+        return total / lengths.sum()
+
+
+def _stack(tables: Sequence[NDArray[np.float32]]) -> tuple[list[Tensor], Tensor]:
+    """Join the sentences' target rows into index columns, the sentence's first, and weights."""
+    row = torch.from_numpy(np.repeat(np.arange(len(tables)), [len(table) for table in tables]))
+    joined = torch.from_numpy(np.concatenate(tables))
+    return [row, *joined[:, :-1].long().T], joined[:, -1].contiguous()

@@ -1,0 +1,23 @@
+"""The model file, and atomic writing of any file."""
+
+from headwise.storage.atomic import atomic_write
+from headwise.storage.bundle import Bundle
+from headwise.storage.model_file import (
+    BUNDLED_MODEL,
+    StrPath,
+    load_model,
+    model_from_bytes,
+    model_to_bytes,
+    save_model,
+)
+
+__all__ = [
+    "BUNDLED_MODEL",
+    "Bundle",
+    "StrPath",
+    "atomic_write",
+    "load_model",
+    "model_from_bytes",
+    "model_to_bytes",
+    "save_model",
+]

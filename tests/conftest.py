@@ -1,0 +1,39 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, max_examples=50, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def corpora():
+    """The folder of corpora that HEADWISE_DATA names."""
+    folder = os.environ.get("HEADWISE_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("HEADWISE_DATA does not name the folder of corpora")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def headwise_cli():
+    """Runs `headwise ARGUMENTS...` in a process of its own and checks its exit status."""
+
+    def run(*arguments, stdin="", status=0):
+        result = subprocess.run(
+            [sys.executable, "-m", "headwise", *map(str, arguments)],
+            input=stdin.encode() if isinstance(stdin, str) else stdin,
+            capture_output=True,
+            timeout=300,
+        )
+        result.stdout = result.stdout.decode().replace("\r\n", "\n")
+        result.stderr = result.stderr.decode(errors="replace")
+        assert result.returncode == status, result.stderr
+        assert "Traceback" not in result.stderr
+        return result
+
+    return run
