@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.nn import functional
 
-from headwise.parsing.guide.training.examples import Example
+from headwise.guide.training.examples import Example
 
 
 class SpanHead(nn.Module):
