@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import io
+import itertools
 import os
 import re
+import stat
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
@@ -37,12 +39,10 @@ def expand(files: Path | Iterable[Path]) -> list[str]:
     names = [os.fspath(files)] if isinstance(files, str | os.PathLike) else list(map(os.fspath, files))
     found = []
     for name in names or ["-"]:
-        if name != "-" and os.path.isdir(name):
-            found += _folder_files(name)
-        else:
-            if name != "-":
-                os.stat(name)
+        if name == "-" or isinstance(name, Peeked) or not stat.S_ISDIR(os.stat(name).st_mode):
             found.append(name)
+        else:
+            found += _folder_files(name)
     return found
 
 
@@ -57,6 +57,17 @@ def read_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
         yield from block[:-1].split("\n")
 
 
+def read_paragraphs(path: Path, encoding: str | None = None) -> Iterator[tuple[int, list[str]]]:
+    """Yield each run of lines that are not blank, after the number of its first line."""
+    lines: list[str] = []
+    for number, line in enumerate(itertools.chain(read_lines(path, encoding), [""]), 1):
+        if line and not line.isspace():
+            lines.append(line)
+        elif lines:
+            yield number - len(lines), lines
+            lines = []
+
+
 def read_chunks(path: Path, encoding: str | None = None) -> Iterator[bytes]:
     """Yield UTF-8 in blocks of whole lines, as many as have arrived. Every block ends with "\\n"."""
     return map(str.encode, whole_lines(read_text(path, encoding), source_name(path)))
@@ -65,9 +76,32 @@ def read_chunks(path: Path, encoding: str | None = None) -> Iterator[bytes]:
 def read_text(path: Path, encoding: str | None = None) -> Iterator[str]:
     """Yield the text in pieces of bounded size, which may end inside a line. The last ends with "\\n"."""
     for name in expand(path):
+        if isinstance(name, Peeked):
+            yield from name.pieces
+            continue
         source = source_name(name)
         with contextlib.nullcontext(sys.stdin.buffer) if name == "-" else open(name, "rb") as stream:
             yield from _composed(decode(_blocks(stream, source), encoding, source))
+
+
+class Peeked(str):
+    """A file's name, with its start already read. Any reader takes it, once, and sees the whole file."""
+
+    head: str
+    pieces: Iterator[str]
+
+
+def peek(path: Path, encoding: str | None, enough: Callable[[str], bool]) -> Peeked:
+    """Read a file until its start is `enough` or fills a block. Nothing is lost, even from a pipe."""
+    source = Peeked(os.fspath(path))
+    pieces = read_text(path, encoding)
+    source.head = ""
+    for piece in pieces:
+        source.head += piece
+        if len(source.head) >= _BLOCK // 4 or enough(source.head):
+            break
+    source.pieces = itertools.chain([source.head] if source.head else [], pieces)
+    return source
 
 
 def whole_lines(pieces: Iterable[str], source: str) -> Iterator[str]:

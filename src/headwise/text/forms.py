@@ -5,8 +5,8 @@ from __future__ import annotations
 import unicodedata
 
 # Whole tokens only: inside a longer token these sequences are ordinary characters.
-_TOKENS = {"``": '"', "''": '"', "`": "'"}
-_CHARACTERS = str.maketrans(
+TOKENS = {"``": '"', "''": '"', "`": "'"}
+CHARACTERS = str.maketrans(
     {
         **dict.fromkeys("\u201c\u201d\u201e\u201f\u00ab\u00bb", '"'),
         **dict.fromkeys("\u2018\u2019\u201a\u201b\u02bc", "'"),
@@ -25,5 +25,5 @@ def normal_form(token: str) -> str:
     Models are trained on normal forms and look tokens up by them. Output keeps the user's characters.
     """
     if not token.isascii():
-        token = unicodedata.normalize("NFC", token).translate(_CHARACTERS) or token
-    return _TOKENS.get(token, token)
+        token = unicodedata.normalize("NFC", token).translate(CHARACTERS) or token
+    return TOKENS.get(token, token)
