@@ -1,0 +1,1 @@
+"""Parsing with context-free, probabilistic and feature grammars."""
