@@ -1,0 +1,6 @@
+"""Scorers."""
+
+from headwise.evaluation.counts import Counts
+from headwise.evaluation.parseval import Scores, evaluate
+
+__all__ = ["Counts", "Scores", "evaluate"]

@@ -1,0 +1,321 @@
+"""Cuts UTF-8 text into bracketed trees.
+
+Brackets are counted first, to find where an entry ends, and nodes are built only afterwards. So a fault
+spoils one entry and not its neighbours.
+"""
+
+cimport cython
+from cpython.unicode cimport PyUnicode_DecodeUTF8
+from libc.string cimport memchr, memcmp
+
+from headwise.errors import InputError, LimitError
+
+
+cdef extern from "Python.h":
+    void PyObject_GC_UnTrack(void* op)
+
+cdef enum:
+    DEPTH_LIMIT = 1000000
+    LOOKAHEAD = 1 << 20  # bytes searched for the end of a tree whose lines are not indented
+    HABIT = 10  # entries after which a file is known to keep its margin for the starts of trees
+    KNOWN_STRINGS = 1 << 16
+    MORE = -1  # the answer depends on text yet to come
+
+MAX_DEPTH = DEPTH_LIMIT
+WRAPPERS = ("", "ROOT", "TOP", "S1", "VROOT")
+LINE_COMMENTS = (b"*x*", b"#", b";", b"%", b"//", b"<")
+BLOCK_COMMENTS = ((b"/*", b"*/"), (b"/~*", b"*~/"))
+
+
+cdef inline bint is_space(char c) noexcept:
+    return c == c' ' or c'\t' <= c <= c'\r'
+
+
+cdef inline bint is_symbol(char c) noexcept:
+    return c != c'(' and c != c')' and not is_space(c)
+
+
+@cython.final
+cdef class Scanner:
+    """Takes whole lines, and gives a tree or an InputError for each entry that they complete."""
+
+    cdef object tree_type, unescape, source
+    cdef dict labels, words
+    cdef bytes buffer  # ends with a newline, which stops every search for the end of a symbol or line
+    cdef const char* text
+    cdef Py_ssize_t size
+    cdef list waiting  # chunks not yet in the buffer
+    cdef Py_ssize_t waiting_size
+    cdef bint final
+    cdef Py_ssize_t counted, line, column  # an offset, its line from 1, and its column in characters from 0
+    cdef Py_ssize_t indented  # entries that kept clear of the margin; -1 once one did not
+    cdef bint lost  # a search for the end of a tree has failed, and is not to be repeated
+    cdef bint in_prose  # the last entry was stray text, so more of it is the same fault
+    cdef bint overclosed  # the entry just measured closes more brackets than it opens
+
+    def __cinit__(self, tree_type, unescape, source):
+        self.tree_type, self.unescape, self.source = tree_type, unescape, source
+        self.labels, self.words, self.waiting = {}, {}, []
+        self.buffer = b""
+        self.line = 1
+
+    def feed(self, bytes chunk not None, bint final=False):
+        cdef list entries = []
+        cdef Py_ssize_t done
+        self.waiting.append(chunk)
+        self.waiting_size += len(chunk)
+        # An unfinished entry is measured again from its start, so a long one waits until it has doubled.
+        if not final and self.waiting_size < len(self.buffer) > 4096:
+            return entries
+        self.buffer = b"".join([self.buffer, *self.waiting])
+        if not self.buffer.endswith(b"\n"):
+            self.buffer += b"\n"
+        self.waiting, self.waiting_size = [], 0
+        self.text, self.size, self.final = self.buffer, len(self.buffer), final
+        done = self.scan(entries)
+        self.locate(done)
+        self.buffer = b" " * self.column + self.buffer[done:]
+        self.counted = self.column = 0
+        return entries
+
+    cdef Py_ssize_t scan(self, list entries) except -2:
+        """Read all complete entries, and return the offset of the first byte left unread."""
+        cdef Py_ssize_t at = 0, end
+        while True:
+            while at < self.size and is_space(self.text[at]):
+                at += 1
+            if at == self.size:
+                return at
+            if self.text[at] == c'(':
+                end = self.measure(at)
+                if end != MORE:
+                    self.in_prose = False
+                    self.build(at, end, entries)
+            else:
+                end = self.pass_text(at, entries)
+            if end == MORE:
+                return at
+            at = end
+
+    cdef Py_ssize_t pass_text(self, Py_ssize_t at, list entries) except -2:
+        """Pass over a comment, or report a line that is neither comment nor tree."""
+        cdef Py_ssize_t end
+        start = self.buffer[at:at + 3]
+        for opening, closing in BLOCK_COMMENTS:
+            if start.startswith(opening):
+                end = self.buffer.find(closing, at + len(opening))
+                if end >= 0:
+                    return end + len(closing)
+                if not self.final:
+                    return MORE
+                entries.append(self.error(at, f"this comment is never closed: end it with {closing.decode()}"))
+                return self.size
+        if not start.startswith(LINE_COMMENTS) and not self.in_prose:
+            self.in_prose = True
+            entries.append(self.error(
+                at, f"found {self.quote(at)} where a tree should start: give bracketed trees, "
+                "such as (S (NP (PRP It)) (VP (VBZ works)))"
+            ))
+        return self.line_end(at)
+
+    cdef Py_ssize_t line_end(self, Py_ssize_t at) noexcept:
+        return <const char*>memchr(self.text + at, c'\n', self.size - at) - self.text
+
+    cdef Py_ssize_t symbol_end(self, Py_ssize_t at) noexcept:
+        while is_symbol(self.text[at]):
+            at += 1
+        return at
+
+    cdef bint opens_wrapper(self, Py_ssize_t at) noexcept:
+        cdef Py_ssize_t length
+        at += 1
+        while self.text[at] == c' ':
+            at += 1
+        length = self.symbol_end(at) - at
+        return (
+            (length == 0 and self.text[at] == c'(')
+            or (length == 4 and memcmp(self.text + at, b"ROOT", 4) == 0)
+            or (length == 3 and memcmp(self.text + at, b"TOP", 3) == 0)
+        )
+
+    cdef Py_ssize_t measure(self, Py_ssize_t start) noexcept:
+        """Find where the entry ends: one tree with any others on its line, or the whole of a broken one."""
+        cdef const char* text = self.text
+        cdef Py_ssize_t at, first, depth = 0, indent = 0, margin = -1
+        cdef bint one_line = True
+        cdef char c, last = 0
+        while indent < start and text[start - indent - 1] != c'\n':
+            indent += 1
+        self.overclosed = False
+        for at in range(start, self.size):
+            c = text[at]
+            if c == c'(':
+                depth += 1
+                last = c
+            elif c == c')':
+                depth -= 1
+                last = c
+                self.overclosed |= depth < 0
+            elif c == c'\n':
+                first = at + 1
+                while first < self.size and (text[first] == c' ' or text[first] == c'\t'):
+                    first += 1
+                if first == self.size:
+                    if depth == 0 and one_line:
+                        return at
+                    break
+                if depth <= 0:
+                    # A line set further in, or a closing bracket, is the rest of a tree that closed early.
+                    if text[first] == c'\n' or text[first] == c')' or (
+                        text[first] == c'(' and first - at - 1 > indent and not self.opens_wrapper(first)
+                    ):
+                        continue
+                    if margin >= 0:
+                        self.indented = -1
+                    elif self.indented >= 0:
+                        self.indented += 1
+                    return at
+                one_line = False
+                if text[first] == c'(' and first - at - 1 <= indent:
+                    if self.opens_wrapper(first):
+                        return at
+                    if margin < 0:
+                        if self.lost or (self.indented >= HABIT and last == c')'):
+                            return at
+                        margin = at
+                    elif at - margin > LOOKAHEAD:
+                        self.lost = True
+                        return margin
+            elif depth <= 0 and not is_space(c) and not self.overclosed and self.is_comment(at):
+                return at
+            elif not is_space(c):
+                last = c
+        if not self.final:
+            return MORE
+        if depth > 0 and margin >= 0:
+            self.lost = True
+            return margin
+        return self.size
+
+    cdef bint is_comment(self, Py_ssize_t at) noexcept:
+        return is_space(self.text[at - 1]) and self.text[at] in b"#;%"
+
+    cdef int build(self, Py_ssize_t at, Py_ssize_t end, list entries) except -1:
+        """Add the entry's trees. Nothing in an entry with too many closing brackets can be trusted."""
+        cdef list trees = []
+        cdef Py_ssize_t depth
+        cdef Py_ssize_t start
+        while at < end:
+            if is_space(self.text[at]):
+                at += 1
+                continue
+            start = at
+            try:
+                at = self.build_tree(at, end, trees)
+            except InputError as error:
+                if self.overclosed or self.text[start] != c'(':
+                    entries.append(error)
+                    return 0
+                trees.append(error)
+                depth, at = 1, start + 1
+                while at < end and depth:
+                    depth += (self.text[at] == c'(') - (self.text[at] == c')')
+                    at += 1
+        entries += trees
+        return 0
+
+    cdef Py_ssize_t build_tree(self, Py_ssize_t start, Py_ssize_t end, list trees) except -1:
+        cdef const char* text = self.text
+        cdef Py_ssize_t at = start, stop, opened = start
+        cdef list above = [], children = trees
+        label = word = None
+        while at < end:
+            if is_space(text[at]):
+                at += 1
+            elif text[at] == c'(':
+                if word is not None:
+                    raise self.error(at, f"a bracket follows the word {word[:40]!r}: add ) after the word")
+                if len(above) == DEPTH_LIMIT:
+                    raise self.error(at, f"the tree is past the limit of {MAX_DEPTH:,} levels", LimitError)
+                above.append((label, children))
+                opened = at
+                at += 1
+                while at < end and is_space(text[at]):
+                    at += 1
+                stop = self.symbol_end(at) if at < end else at
+                label, children = self.label(at, stop), []
+                if stop == at and len(above) > 1 and not (len(above) == 2 and above[1][0] in WRAPPERS):
+                    raise self.error(
+                        opened, "this bracket has no label: add one, or close the tree before it"
+                    )
+                at = stop
+            elif text[at] == c')':
+                if not above:
+                    raise self.error(at, "this closing bracket has no partner: remove it, or add the missing (")
+                if word is not None:
+                    children.append(word)
+                    word = None
+                elif not children and not (len(above) <= 2 and label in WRAPPERS):
+                    raise self.error(opened, f"({label[:40]} ) has no word: add the word, or remove the node")
+                node = self.node(label, tuple(children))
+                label, children = above.pop()
+                children.append(node)
+                at += 1
+                if not above:
+                    return at
+            elif word is not None or children or not above:
+                raise self.error(
+                    at, f"{self.quote(at)} has no tag of its own: write each word as (TAG word), "
+                    "and check for a missing bracket"
+                )
+            else:
+                stop = self.symbol_end(at)
+                word = self.word(at, stop)
+                at = stop
+        raise self.error(start, f"the tree that starts here is never closed: add the {len(above)} missing )")
+
+    cdef object node(self, label, tuple children):
+        node = object.__new__(self.tree_type)
+        node.label = label
+        node.children = children
+        # A tree holds no cycle. Hiding it from the cycle collector makes reading several times faster.
+        PyObject_GC_UnTrack(<void*>node)
+        if children:
+            PyObject_GC_UnTrack(<void*>children)
+        return node
+
+    cdef str decode(self, Py_ssize_t start, Py_ssize_t end):
+        return PyUnicode_DecodeUTF8(<char*>self.text + start, end - start, "surrogatepass")
+
+    cdef object label(self, Py_ssize_t start, Py_ssize_t end):
+        if len(self.labels) > KNOWN_STRINGS:
+            self.labels.clear()
+        label = self.decode(start, end)
+        return self.labels.setdefault(label, label)
+
+    cdef object word(self, Py_ssize_t start, Py_ssize_t end):
+        spelling = self.decode(start, end)
+        word = self.words.get(spelling)
+        if word is None:
+            if len(self.words) > KNOWN_STRINGS:
+                self.words.clear()
+            word = self.words[spelling] = self.unescape(spelling)
+        return word
+
+    cdef str quote(self, Py_ssize_t at):
+        return repr(self.decode(at, max(self.symbol_end(at), at + 1))[:40])
+
+    cdef void locate(self, Py_ssize_t offset) noexcept:
+        """Move the line and column on to `offset`, which never lies before that of an earlier call."""
+        cdef Py_ssize_t at
+        for at in range(self.counted, offset):
+            if self.text[at] == c'\n':
+                self.line += 1
+                self.column = 0
+            elif self.text[at] & 0xC0 != 0x80:
+                self.column += 1
+        self.counted = max(self.counted, offset)
+
+    cdef object error(self, Py_ssize_t offset, message, kind=InputError):
+        self.locate(offset)
+        return kind(message, self.source, self.line, self.column + 1)

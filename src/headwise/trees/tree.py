@@ -1,0 +1,139 @@
+"""The constituency tree."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+from headwise.errors import InputError
+from headwise.text.escapes import escape_token, unescape_token
+from headwise.trees import _walk
+from headwise.trees._scanner import Scanner
+
+ROOT = "ROOT"
+
+_Node = TypeVar("_Node", bound="Tree")
+_Value = TypeVar("_Value")
+
+
+class Tree:
+    """A node: a label over a tuple of trees or, for a preterminal, a tag over a tuple of one word.
+
+    Treat a tree as immutable. Words are held as the user wrote them, and are escaped only in `str(tree)`.
+    `Tree("ROOT", ())` is the tree of an empty sentence. No method recurses, so depth does no harm.
+    Two trees are equal when their labels, shape and words are, whatever their classes.
+    """
+
+    __slots__ = ("children", "label")
+
+    label: str
+    children: tuple[Any, ...]
+
+    def __init__(self, label: str, children: Iterable[Tree] | Iterable[str] | str = ()) -> None:
+        self.label = label
+        self.children = (children,) if isinstance(children, str) else tuple(children)
+
+    @staticmethod
+    def from_string(text: str) -> Tree:
+        """Read one bracketed tree. The top node keeps its label, or gets ROOT if it has none."""
+        entries = Scanner(Tree, unescape_token, None).feed(text.encode(errors="surrogatepass"), True)
+        trees = []
+        for entry in entries:
+            if isinstance(entry, InputError):
+                raise entry
+            trees.append(entry)
+        if len(trees) != 1:
+            raise InputError(f"expected one tree and found {len(trees)}: read_trees reads any number")
+        return trees[0] if trees[0].label else Tree(ROOT, trees[0].children)
+
+    @property
+    def is_preterminal(self) -> bool:
+        """Whether this is a tag over a word, which is then `children[0]`."""
+        return len(self.children) == 1 and isinstance(self.children[0], str)
+
+    def leaves(self) -> list[str]:
+        """The words, left to right."""
+        return _walk.flatten(self)[0]
+
+    def pos(self) -> list[tuple[str, str]]:
+        """The (word, tag) pairs, left to right."""
+        words, tags, _ = _walk.flatten(self)
+        return list(zip(words, tags, strict=True))
+
+    def subtrees(self: _Node, label: str | None = None) -> Iterator[_Node]:
+        """This node and all below it, each before its children; or only those with this label."""
+        nodes = _walk.preorder(self)
+        return iter(nodes) if label is None else (node for node in nodes if node.label == label)
+
+    def postorder(self: _Node) -> Iterator[_Node]:
+        """This node and all below it, each after its children."""
+        nodes: list[_Node] = []
+        self.fold(nodes.append, lambda node, _: nodes.append(node))
+        return iter(nodes)
+
+    def fold(
+        self: _Node,
+        on_preterminal: Callable[[_Node], _Value],
+        on_phrase: Callable[[_Node, list[_Value]], _Value],
+    ) -> _Value:
+        """Compute a value for each node in postorder, and return this node's.
+
+        `on_phrase` gets the node and a list, which it may keep, of its children's values.
+
+        >>> Tree.from_string("(S (NP (PRP It)) (VBZ works))").fold(lambda _: 1, lambda _, below: max(below) + 1)
+        3
+        """
+        return _walk.fold(self, on_preterminal, on_phrase)
+
+    def __str__(self) -> str:
+        return _walk.bracket(self, _spell_label, escape_token)
+
+    def __repr__(self) -> str:
+        return f"Tree.from_string({str(self)!r})"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Tree):
+            return NotImplemented
+        return self is other or (self.label == other.label and _walk.outline(self) == _walk.outline(other))
+
+    def __hash__(self) -> int:
+        return hash(tuple(_walk.outline(self)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle and copy as flat lists. A subclass's own attributes go along, and must not hold nodes."""
+        extras = {
+            number: (type(node), _own_attributes(node))
+            for number, node in enumerate(_walk.preorder(self))
+            if type(node) is not Tree
+        }
+        return _rebuild, (_walk.outline(self), extras)
+
+
+@functools.lru_cache(maxsize=4096)
+def _spell_label(label: str) -> str:
+    unsafe = any(character in "()" or character.isspace() for character in label)
+    return escape_token(label) if unsafe else label
+
+
+def _own_attributes(node: Tree) -> dict[str, Any]:
+    attributes = dict(getattr(node, "__dict__", {}))
+    for kind in type(node).__mro__:
+        slots = vars(kind).get("__slots__", ())
+        for name in (slots,) if isinstance(slots, str) else slots:
+            if name not in ("label", "children", "__dict__", "__weakref__") and hasattr(node, name):
+                attributes[name] = getattr(node, name)
+    return attributes
+
+
+def _rebuild(outline: list[Any], extras: dict[int, tuple[type[Tree], dict[str, Any]]]) -> Tree:
+    built: list[Tree] = []
+    for number in reversed(range(len(outline) // 2)):
+        label, below = outline[2 * number : 2 * number + 2]
+        kind, attributes = extras.get(number, (Tree, {}))
+        node = object.__new__(kind)
+        Tree.__init__(node, label, below if isinstance(below, str) else [built.pop() for _ in range(below)])
+        for name, value in attributes.items():
+            setattr(node, name, value)
+        built.append(node)
+    return built[0]
