@@ -1,0 +1,311 @@
+"""Viterbi, forward-backward, n-best and best labelling over the trellis described in _trellis.pxd."""
+
+import heapq
+
+import numpy as np
+
+from libc.math cimport INFINITY, exp, log
+from libc.stdlib cimport free
+
+from headwise._memory cimport reserve
+
+
+cdef int out_of_memory() except -1 nogil:
+    with gil:
+        raise MemoryError
+
+
+cdef inline Py_ssize_t size(const Column* column) noexcept nogil:
+    return <Py_ssize_t>column.groups * column.width
+
+
+cdef class Trellis:
+    def __cinit__(self):
+        self.order = 1
+        self.beam = INFINITY
+
+    def __dealloc__(self):
+        free(self.columns)
+        free(self.scores)
+        free(self.links)
+        free(self.scratch)
+        free(self.path)
+        free(self.posteriors)
+
+    cdef void weigh(self, Py_ssize_t position, int a, int b, double* row) noexcept nogil:
+        """Write the score of each candidate at `position`, after `a` and `b`."""
+
+    cdef void count(self, Py_ssize_t position, int a, int b, const double* row) noexcept nogil:
+        """Receive from `backward` the posterior probability of each of those arcs."""
+
+    cdef int clear(self) except -1 nogil:
+        if not reserve(&self.columns, &self.room[0], 1, sizeof(Column)):
+            out_of_memory()
+        self.columns[0] = Column(candidates=-1, states=0, width=1, groups=1, shift=0)
+        self.length = 0
+        self.widest = 1
+        return 0
+
+    cdef int add_position(self, int width) except -1 nogil:
+        if not reserve(&self.columns, &self.room[0], self.length + 2, sizeof(Column)):
+            out_of_memory()
+        cdef Column* before = self.columns + self.length
+        before[1].candidates = before.candidates + before.width
+        before[1].states = before.states + size(before)
+        before[1].width = width
+        before[1].groups = before.width if self.order == 2 else 1
+        if size(before + 1) > 0x7FFFFFFF:
+            out_of_memory()
+        self.widest = max(self.widest, size(before + 1))
+        self.length += 1
+        return 0
+
+    cdef int forward(self, bint summing) except -1 nogil:
+        """Score each state by its best path, or by all its paths, and set `total`."""
+        cdef Column* here = self.columns + self.length
+        cdef size_t states = here.states + size(here)
+        if not (
+            reserve(&self.scores, &self.room[1], states, sizeof(double))
+            and reserve(&self.links, &self.room[2], 0 if summing else states, sizeof(int32_t))
+            and reserve(&self.scratch, &self.room[3], 3 * self.widest, sizeof(double))
+            and reserve(&self.path, &self.room[4], self.length, sizeof(int32_t))
+        ):
+            out_of_memory()
+        cdef double* row = self.scratch
+        cdef double* sums = self.scratch + self.widest  # relative to the best arc so far
+        cdef double* target = self.scores
+        cdef Column* before
+        cdef double source, score, best
+        cdef Py_ssize_t position, state, first
+        cdef int a, b, c
+        self.scores[0] = self.total = 0
+        for position in range(self.length):
+            before = self.columns + position
+            here = before + 1
+            target = self.scores + here.states
+            for state in range(size(here)):
+                target[state] = -INFINITY
+                sums[state] = 0
+            for b in range(before.width):
+                first = b * here.width if self.order == 2 else 0
+                for a in range(before.groups):
+                    source = self.scores[before.states + a * before.width + b]
+                    if source == -INFINITY:
+                        continue
+                    self.weigh(position, a, b, row)
+                    for c in range(here.width):
+                        score = source + row[c]
+                        state = first + c
+                        if score > target[state]:
+                            if summing:
+                                sums[state] = sums[state] * exp(target[state] - score) + 1 if sums[state] else 1
+                            else:
+                                self.links[here.states + state] = a * before.width + b
+                            target[state] = score
+                        elif summing and score > -INFINITY:
+                            sums[state] += exp(score - target[state])
+            best = -INFINITY
+            for state in range(size(here)):
+                if sums[state] > 1:
+                    target[state] += log(sums[state])
+                if target[state] > best:
+                    best = target[state]
+            if not -INFINITY < best < INFINITY:
+                self.total = -INFINITY
+                return 0
+            for state in range(size(here)):
+                score = target[state] - best
+                target[state] = score if score >= -self.beam else -INFINITY
+            here.shift = best
+            self.total += best
+        if summing:
+            score = 0
+            for state in range(size(here)):
+                score += exp(target[state])
+            self.total += log(score)
+        return 0
+
+    cdef void trace(self) noexcept nogil:
+        """After `forward(False)`, fill `path`. With no possible path it holds each first candidate."""
+        cdef Column* here = self.columns + self.length
+        cdef Py_ssize_t position, state = 0
+        if self.total == -INFINITY:
+            for position in range(self.length):
+                self.path[position] = 0
+            return
+        while self.scores[here.states + state] < 0:
+            state += 1
+        for position in range(self.length - 1, -1, -1):
+            here = self.columns + position + 1
+            self.path[position] = <int>state % here.width
+            state = self.links[here.states + state]
+
+    cdef int backward(self) except -1 nogil:
+        """After `forward(True)`, fill `posteriors`: all 0 if there is no possible path.
+
+        Each state hands its posterior back along its arcs, in proportion to what they brought to it.
+        """
+        cdef Column* here = self.columns + self.length
+        cdef Column* before
+        cdef Py_ssize_t position, state, first, candidates = here.candidates + here.width
+        if not reserve(&self.posteriors, &self.room[5], candidates, sizeof(double)):
+            out_of_memory()
+        for state in range(candidates):
+            self.posteriors[state] = 0
+        if self.total == -INFINITY:
+            return 0
+        cdef double* row = self.scratch
+        cdef double* later = self.scratch + self.widest
+        cdef double* earlier = self.scratch + 2 * self.widest
+        cdef const double* target
+        cdef double source, mass = 0
+        cdef int a, b, c
+        for state in range(size(here)):
+            later[state] = exp(self.scores[here.states + state])
+            mass += later[state]
+        for state in range(size(here)):
+            later[state] /= mass
+        for position in range(self.length - 1, -1, -1):
+            before = self.columns + position
+            here = before + 1
+            target = self.scores + here.states
+            for b in range(before.width):
+                first = b * here.width if self.order == 2 else 0
+                for a in range(before.groups):
+                    state = a * before.width + b
+                    earlier[state] = 0
+                    source = self.scores[before.states + state] - here.shift
+                    if source == -INFINITY:
+                        continue
+                    self.weigh(position, a, b, row)
+                    for c in range(here.width):
+                        mass = later[first + c]
+                        row[c] = mass * exp(source + row[c] - target[first + c]) if mass > 0 else 0
+                        earlier[state] += row[c]
+                        self.posteriors[here.candidates + c] += row[c]
+                    self.count(position, a, b, row)
+            earlier, later = later, earlier
+        return 0
+
+    def log_total(self):
+        """The log of the sum over all paths."""
+        with nogil:
+            self.forward(True)
+        return self.total
+
+    def n_best(self, Py_ssize_t n):
+        """Up to `n` pairs of a path, as a candidate for each position, and its score; best first.
+
+        Each path follows a better one back from the end, takes one detour, and then keeps to the best links.
+        """
+        with nogil:
+            self.forward(False)
+        if self.total == -INFINITY:
+            return []
+        cdef Column* last = self.columns + self.length
+        cdef Py_ssize_t position, turn, state
+        cdef int32_t[::1] states
+        widths = np.array([self.columns[position + 1].width for position in range(self.length)], np.int32)
+        found = [np.zeros(self.length + 1, np.int32)]
+        # Entries are: the loss against the best path, the path to follow, the column to leave it at, the state.
+        waiting = sorted([
+            (-self.scores[last.states + state], 0, self.length, state)
+            for state in range(size(last))
+            if self.scores[last.states + state] > -INFINITY
+        ])
+        result = []
+        while waiting:
+            loss, parent, turn, state = heapq.heappop(waiting)
+            found.append(found[parent].copy())
+            states = found[len(found) - 1]
+            states[turn] = state
+            for position in range(turn, 0, -1):
+                states[position - 1] = self.links[self.columns[position].states + states[position]]
+            result.append((np.asarray(states)[1:] % widths, self.total - loss))
+            if len(result) >= n:
+                break
+            for more, position, state in self._detours(turn, states, n - len(result)):
+                heapq.heappush(waiting, (loss + more, len(result), position, state))
+        return result
+
+    cdef object _detours(self, Py_ssize_t position, int32_t[::1] states, Py_ssize_t most):
+        """The cheapest other ways into the path's states up to this column: loss, column and state."""
+        cdef Column* before
+        cdef Column* here
+        cdef Py_ssize_t column, state
+        cdef double loss, worst = INFINITY
+        cdef int a, b, c, group
+        kept = []
+        for column in range(position - 1, 0, -1):
+            before = self.columns + column
+            here = before + 1
+            group, c = states[column + 1] // here.width, states[column + 1] % here.width
+            for b in range(group, group + 1 if self.order == 2 else before.width):
+                for a in range(before.groups):
+                    state = a * before.width + b
+                    if state == states[column] or self.scores[before.states + state] == -INFINITY:
+                        continue
+                    self.weigh(column, a, b, self.scratch)
+                    loss = self.scores[here.states + states[column + 1]] + here.shift
+                    loss -= self.scores[before.states + state] + self.scratch[c]
+                    if loss < worst:
+                        kept.append((max(loss, 0.0), column, state))
+                        if len(kept) >= 2 * most:
+                            kept = sorted(kept)[:most]
+                            worst = kept[most - 1][0]
+        return kept
+
+    def best_labelling(self, labels, Py_ssize_t width):
+        """The likeliest labels by position, where each candidate has one and paths that share them add up.
+
+        A position's labels count from 0. The search keeps `width` prefixes, each with its forward vector, and
+        is exact until it has to drop one.
+        """
+        with nogil:
+            self.forward(False)
+        result = np.zeros(self.length, np.int32)
+        if self.total == -INFINITY:
+            return result
+        cdef Column* here
+        cdef Py_ssize_t position
+        prefixes = np.ones((1, 1))
+        steps = []
+        for position in range(self.length):
+            here = self.columns + position + 1
+            prefixes = self._extend(position, prefixes)
+            own = np.tile(labels[here.candidates:here.candidates + here.width], here.groups)
+            masks = own == np.arange(own.max() + 1)[:, None]
+            masses = (prefixes @ masks.T).ravel()
+            order = np.argsort(-masses, kind="stable")[:width]
+            if not masses[order[0]] > 0:
+                return result
+            # Prefixes whose forward vectors have one live state, the same, differ by a constant for ever.
+            parents, chosen = np.divmod(order[masses[order] > 0], len(masks))
+            prefixes = prefixes[parents] * masks[chosen] / masses[order[0]]
+            if size(here) == 1:
+                prefixes = prefixes[:1]
+            steps.append((parents, chosen))
+        best = 0
+        for position in range(self.length - 1, -1, -1):
+            parents, chosen = steps[position]
+            result[position], best = chosen[best], parents[best]
+        return result
+
+    cdef object _extend(self, Py_ssize_t position, double[:, ::1] prefixes):
+        """Carry forward vectors, as plain probabilities, one position on."""
+        cdef Column* before = self.columns + position
+        cdef Column* here = before + 1
+        result = np.zeros((prefixes.shape[0], size(here)))
+        cdef double[:, ::1] out = result
+        cdef Py_ssize_t prefix, first
+        cdef double weight
+        cdef int a, b, c
+        for b in range(before.width):
+            first = b * here.width if self.order == 2 else 0
+            for a in range(before.groups):
+                self.weigh(position, a, b, self.scratch)
+                for c in range(here.width):
+                    weight = exp(self.scratch[c] - here.shift)
+                    for prefix in range(prefixes.shape[0]):
+                        out[prefix, first + c] += prefixes[prefix, a * before.width + b] * weight
+        return result

@@ -1,0 +1,1 @@
+"""Tagging, chunking, and restoring accents and case."""

@@ -1,0 +1,85 @@
+"""Training and querying the classifier described in _loglinear.pxd."""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport fabsf, sqrtf
+
+from headwise.estimation._slots cimport slots_view
+
+PACKING = (LAST_ENTRY, WEIGHT_SHIFT, WEIGHT_UNIT)
+
+
+@cython.final
+cdef class LogLinear:
+    """The probability of each of `labels` labels, given a row of feature keys."""
+
+    def __init__(self, bundle, int labels):
+        self.bundle = bundle
+        slots, entries = self._arrays = (
+            bundle.array("slots", np.uint64, None), bundle.array("entries", np.int32, None)
+        )
+        with bundle.reading():
+            slots_view(&self.c.slots, slots)
+            self.c.size = len(entries)
+        if labels < 1 or ((entries & LABEL_MASK) >= labels).any():
+            raise bundle.damaged("a classifier names a label that it lacks")
+        cdef const int32_t[::1] view = entries
+        self.c.entries = &view[0] if self.c.size else NULL
+        self.c.labels = labels
+
+    def probabilities(self, const uint64_t[:, ::1] keys not None):
+        result = np.empty((keys.shape[0], self.c.labels), np.float32)
+        cdef float[:, ::1] out = result
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(keys.shape[0]):
+                loglinear_predict(&self.c, &keys[i, 0], keys.shape[1], &out[i, 0])
+        return result
+
+
+def descend(
+    const int32_t[:, ::1] features,
+    const int32_t[::1] answers,
+    const float[::1] importance,
+    const int32_t[::1] order,
+    const int32_t[::1] offsets,
+    const int32_t[::1] labels,
+    float[:, ::1] state,
+    int label_count,
+    float rate,
+    float decay,
+):
+    """One pass of AdaGrad over the examples in `order`.
+
+    Feature f, unless it is -1, owns the entries from `offsets[f]`. Each has a label, and in `state` a weight
+    and a sum of squared gradients.
+    """
+    cdef float[::1] errors = np.empty(label_count, np.float32)
+    cdef Py_ssize_t i, j
+    cdef int32_t example, feature, entry
+    cdef float gradient
+    with nogil:
+        for i in range(order.shape[0]):
+            example = order[i]
+            for j in range(label_count):
+                errors[j] = 0
+            for j in range(features.shape[1]):
+                feature = features[example, j]
+                if feature >= 0:
+                    for entry in range(offsets[feature], offsets[feature + 1]):
+                        errors[labels[entry]] += state[entry, 0]
+            softmax(&errors[0], label_count)
+            errors[answers[example]] -= 1
+            if errors[answers[example]] > -0.005:
+                continue
+            for j in range(features.shape[1]):
+                feature = features[example, j]
+                if feature < 0:
+                    continue
+                for entry in range(offsets[feature], offsets[feature + 1]):
+                    gradient = errors[labels[entry]]
+                    if fabsf(gradient) > <float>0.005:
+                        gradient = importance[example] * gradient + decay * state[entry, 0]
+                        state[entry, 1] += gradient * gradient
+                        state[entry, 0] -= rate * gradient / sqrtf(state[entry, 1])

@@ -1,0 +1,277 @@
+"""Reading words' case and spelling, as described in _words.pxd."""
+
+import numpy as np
+
+cimport cython
+
+from headwise.estimation._slots cimport scramble
+from headwise.estimation._vocabulary cimport hash_bytes, vocabulary_find_hash
+
+
+cdef extern from "Python.h":
+    # These only read Unicode's tables, so they need no GIL.
+    uint32_t Py_UNICODE_TOLOWER(uint32_t character) noexcept nogil
+    bint Py_UNICODE_ISLOWER(uint32_t character) noexcept nogil
+    bint Py_UNICODE_ISALPHA(uint32_t character) noexcept nogil
+    bint Py_UNICODE_ISDIGIT(uint32_t character) noexcept nogil
+
+cdef enum:
+    MAX_LETTERS = 40  # of a longer word, the spelling model sees both ends
+    SUFFIXES = 6
+    PREFIXES = 4
+
+
+cdef inline uint32_t next_character(const uint8_t* text, int32_t length, int32_t* at) noexcept nogil:
+    cdef uint32_t character = text[at[0]]
+    cdef int more
+    at[0] += 1
+    if character >= 0xC0:
+        more = 1 + (character >= 0xE0) + (character >= 0xF0)
+        character &= 0x3F >> more
+        while more and at[0] < length:
+            character = character << 6 | text[at[0]] & 0x3F
+            at[0] += 1
+            more -= 1
+    return character
+
+
+cdef inline uint32_t lower(uint32_t character) noexcept nogil:
+    if character < 0x80:
+        return character + 32 if c"A" <= character <= c"Z" else character
+    return Py_UNICODE_TOLOWER(character)
+
+
+cdef inline bint is_lower(uint32_t character) noexcept nogil:
+    return c"a" <= character <= c"z" if character < 0x80 else Py_UNICODE_ISLOWER(character)
+
+
+cdef inline uint64_t hash_character(uint64_t state, uint32_t character) noexcept nogil:
+    """Continue the vocabulary's hash with the character's UTF-8."""
+    cdef uint8_t encoded[4]
+    cdef int i, more
+    if character < 0x80:
+        encoded[0] = character
+        return hash_bytes(encoded, 1, state)
+    more = 1 + (character >= 0x800) + (character >= 0x10000)
+    encoded[0] = <uint8_t>(0xFF80 >> more | character >> 6 * more)
+    for i in range(1, more + 1):
+        encoded[i] = 0x80 | character >> 6 * (more - i) & 0x3F
+    return hash_bytes(encoded, more + 1, state)
+
+
+cdef void read_word(const uint8_t* text, int32_t length, Word* word) noexcept nogil:
+    """Fill in all but the word's number."""
+    cdef int32_t at = 0, capitals = 0, small = 0
+    cdef uint32_t character, folded
+    cdef uint64_t state = 0
+    cdef bint capital_first = False
+    while at < length:
+        character = next_character(text, length, &at)
+        folded = lower(character)
+        if folded != character:
+            capital_first |= capitals + small == 0
+            capitals += 1
+        else:
+            small += is_lower(character)
+        state = hash_character(state, folded)
+    word.text, word.length, word.hash, word.number = text, length, state, -1
+    if not capitals:
+        word.case = LOWER if small else CASELESS
+    elif capital_first and capitals == 1:
+        word.case = TITLE
+    else:
+        word.case = MIXED if small else UPPER
+
+
+cdef bint read_sentence(const uint8_t* text, const int32_t* offsets, Py_ssize_t count, Word* words) noexcept nogil:
+    """Read each word, and say whether the sentence is all in one case."""
+    cdef bint opened = False, capitals = False, small = False
+    cdef Py_ssize_t i
+    cdef int case
+    for i in range(count):
+        read_word(text + offsets[i], offsets[i + 1] - offsets[i], words + i)
+        case = words[i].case
+        if case == CASELESS:
+            continue
+        capitals |= case != LOWER
+        small |= case == LOWER or case == MIXED or case == TITLE and words[i].length > 2
+        if case == TITLE and not opened:
+            words[i].case = OPENING
+        opened = True
+    return not (capitals and small)
+
+
+cdef inline uint64_t feature(int slot, uint64_t first, uint64_t second) noexcept nogil:
+    return scramble(first * 0x9E3779B97F4A7C15ULL + second * 0xE7037ED1A0B428DBULL + slot + 1)
+
+
+cdef inline int main_tag(const WordsC* known, uint64_t state) noexcept nogil:
+    """The commonest tag of the word with this hash, or -1."""
+    cdef int32_t number = vocabulary_find_hash(&known.vocabulary, state)
+    if number < 0 or known.offsets[number] == known.offsets[number + 1]:
+        return -1
+    return entry_tag(known.entries[known.offsets[number]])
+
+
+cdef inline uint32_t shape_of(uint32_t character, bint blind) noexcept nogil:
+    if lower(character) != character:
+        return c"x" if blind else c"X"
+    if is_lower(character) or character >= 0x80 and Py_UNICODE_ISALPHA(character):
+        return c"x"
+    return c"0" if Py_UNICODE_ISDIGIT(character) else character
+
+
+cdef void spelling_features(const WordsC* known, const Word* word, uint64_t* keys) noexcept nogil:
+    """Write FEATURES keys, 0 for one that does not apply. None uses the counts that the word itself trusts."""
+    cdef uint32_t letters[MAX_LETTERS]
+    cdef uint64_t prefixes[MAX_LETTERS + 1]
+    cdef uint64_t suffixes[MAX_LETTERS + 1]
+    cdef uint64_t state, shape = 0
+    cdef uint32_t character, kind, last_kind = 0, entry
+    cdef int32_t at = 0, index
+    cdef int i, j, tag, others = 0, count = 0, runs = 0, digits = 0, marks = 0
+    cdef int case = word.case
+    while at < word.length:
+        character = next_character(word.text, word.length, &at)
+        kind = shape_of(character, case == BLIND)
+        if kind != last_kind and runs < 6:
+            shape = hash_character(shape, kind)
+            runs += 1
+        last_kind = kind
+        digits += kind == c"0"
+        marks |= (kind == c"-") | (kind == c".") << 1 | (kind == c"/" or kind == c"@") << 2
+        if count == MAX_LETTERS:
+            for i in range(MAX_LETTERS - SUFFIXES, MAX_LETTERS):
+                letters[i - 1] = letters[i]
+            count -= 1
+        letters[count] = lower(character)
+        count += 1
+    prefixes[0] = suffixes[0] = 0
+    for i in range(count):
+        prefixes[i + 1] = hash_character(prefixes[i], letters[i])
+        suffixes[i + 1] = hash_character(suffixes[i], letters[count - 1 - i])
+
+    for i in range(FEATURES):
+        keys[i] = 0
+    keys[0] = feature(0, case, min(count, 10))
+    keys[1] = feature(1, shape, case == OPENING)
+    keys[2] = feature(2, marks, min(digits, 5))
+    keys[3] = feature(3, case, suffixes[min(count, 1)])
+    keys[4] = feature(4, case, suffixes[min(count, 2)])
+    for i in range(min(count, SUFFIXES)):
+        keys[5 + i] = feature(5 + i, suffixes[i + 1], 0)
+    for i in range(min(count - 1, PREFIXES)):
+        keys[11 + i] = feature(11 + i, prefixes[i + 1], 0)
+
+    # The longest known word that this one starts with, and the longest that it ends with.
+    for i in range(count - 1, max(count - 8, 2), -1):
+        tag = main_tag(known, prefixes[i])
+        if tag >= 0:
+            keys[15] = feature(15, tag, min(count - i, 4))
+            keys[16] = feature(16, tag, suffixes[count - i])
+            break
+    for i in range(max(1, count - 12), count - 3):
+        state = 0
+        for j in range(i, count):
+            state = hash_character(state, letters[j])
+        tag = main_tag(known, state)
+        if tag >= 0:
+            keys[17] = feature(17, tag, min(count - i, 6))
+            break
+
+    # How the word was tagged when it was written in another case.
+    keys[18] = feature(18, case, 0)
+    if word.number < 0:
+        return
+    for index in range(known.offsets[word.number], known.offsets[word.number + 1]):
+        entry = known.entries[index]
+        if known.trust[case][entry_case(entry)] == 0:
+            keys[18 + others] = feature(18 + others, case, 1 + (entry & 0x7FFFF))
+            if others == 0:
+                keys[20] = feature(20, entry_tag(entry), entry_count(entry) > 2)
+            others += 1
+            if others == 2:
+                break
+    if known.classes != NULL:
+        for i in range(CLASS_DEPTHS):
+            index = known.classes[<Py_ssize_t>word.number * CLASS_DEPTHS + i]
+            if index >= 0:
+                keys[21 + i] = feature(21 + i, index, 0)
+
+
+cdef int check_cuts(const int32_t[::1] cuts, Py_ssize_t total) except -1:
+    cdef Py_ssize_t i
+    cdef bint ordered = cuts.shape[0] > 0 and cuts[0] == 0 and cuts[cuts.shape[0] - 1] == total
+    for i in range(1, cuts.shape[0]):
+        ordered &= cuts[i - 1] <= cuts[i]
+    if not ordered:
+        raise ValueError("offsets must rise from 0 to the length of what they cut")
+    return 0
+
+
+def fold(str word not None):
+    """The word as the vocabulary holds it."""
+    return word.lower() if word.isascii() else "".join([chr(lower(ord(character))) for character in word])
+
+
+def read_words(bytes text not None, const int32_t[::1] offsets not None, const int32_t[::1] bounds not None):
+    """For each token: the hash of its folded form, its case, and whether its sentence is all in one case."""
+    check_cuts(offsets, len(text))
+    check_cuts(bounds, offsets.shape[0] - 1)
+    cdef Py_ssize_t sentence, i, tokens = offsets.shape[0] - 1
+    result = np.empty(tokens, np.uint64), np.empty(tokens, np.uint8), np.empty(tokens, np.uint8)
+    cdef uint64_t[::1] hashes = result[0]
+    cdef uint8_t[::1] cases = result[1], uniform = result[2]
+    cdef uint64_t[::1] room = np.empty((int(np.diff(bounds).max(initial=0)) + 1) * sizeof(Word) // 8 + 1, np.uint64)
+    cdef Word* words = <Word*>&room[0]
+    cdef const uint8_t* start = text
+    cdef int32_t first
+    cdef bint blind
+    with nogil:
+        for sentence in range(bounds.shape[0] - 1):
+            first = bounds[sentence]
+            blind = read_sentence(start, &offsets[first], bounds[sentence + 1] - first, words)
+            for i in range(bounds[sentence + 1] - first):
+                hashes[first + i], cases[first + i], uniform[first + i] = words[i].hash, words[i].case, blind
+    return result
+
+
+@cython.final
+cdef class Words:
+    """The counts of a tagger's words, read-only and used in place."""
+
+    def __init__(self, bundle, int tags):
+        self.vocabulary = Vocabulary(bundle.section("vocabulary"))
+        self.c.vocabulary = self.vocabulary.c
+        size = len(self.vocabulary)
+        packed = bundle.array("entries", np.uint32, None)
+        if not len(packed) or (packed & 0xFFFF).max() >= tags or (packed >> 16 & 7).max() >= CASES:
+            raise bundle.damaged("a word has a tag or a case that the model lacks")
+        cdef const uint32_t[::1] entries = packed
+        cdef const int32_t[::1] offsets = bundle.offsets("offsets", size, len(packed))
+        cdef const int32_t[:, ::1] classes = None
+        if "classes" in bundle.arrays and size:
+            classes = bundle.array("classes", np.int32, size, CLASS_DEPTHS)
+            self.c.classes = &classes[0, 0]
+        self._arrays = entries, offsets, classes
+        self.c.entries, self.c.offsets = &entries[0], &offsets[0]
+        trust = bundle.array("trust", np.float32, CASES, CASES)
+        if not ((trust >= 0) & (trust <= 1)).all():
+            raise bundle.damaged("the weights of the letter cases are out of range")
+        self.c.trust = trust.tolist()
+
+    def features(
+        self, bytes text not None, const int32_t[::1] offsets, const int32_t[::1] tokens, const uint8_t[::1] cases
+    ):
+        """A row of spelling features for each of these tokens, read as being in the case given."""
+        result = np.empty((tokens.shape[0], FEATURES), np.uint64)
+        cdef uint64_t[:, ::1] keys = result
+        cdef const uint8_t* start = text
+        cdef Word word
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(tokens.shape[0]):
+                read_word(start + offsets[tokens[i]], offsets[tokens[i] + 1] - offsets[tokens[i]], &word)
+                word.number, word.case = vocabulary_find_hash(&self.c.vocabulary, word.hash), cases[i]
+                spelling_features(&self.c, &word, &keys[i, 0])
+        return result

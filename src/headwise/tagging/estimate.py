@@ -1,0 +1,192 @@
+"""Counting tagged text into the parts of a trigram tagger."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from headwise.estimation._table import FrozenTable
+from headwise.estimation._vocabulary import Vocabulary
+from headwise.estimation.interpolation import EventCounts, Weighting
+from headwise.storage import Bundle
+from headwise.tagging._words import Words, fold, read_words
+from headwise.tagging.loglinear import Schedule, fit_loglinear
+from headwise.text.forms import normal_form
+
+if TYPE_CHECKING:
+    from headwise.text.batch import TokenBatch
+
+Ints = NDArray[np.int32]
+
+_CASELESS, _BLIND = 5, 6  # as in _words.pxd
+_CLASS_BITS = (4, 8, 16)  # the depths at which a word's bit string is read
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The defaults were tuned together on English, Hungarian and North Sami development data."""
+
+    rare: float = 10  # a word seen less often also gets tags from its spelling
+    novelty: float = 0.5  # which counts as this many sightings
+    cutoff: float = 0.002  # tags this far below a word's likeliest are not tried
+    beam: float = 7  # nor are states this far behind, in natural logs
+    neighbours: float = 0.8  # the power on the ratios for neighbouring tags
+    frequent: int = 10  # a word seen this often has ratios of its own
+    min_gain: float = 1.0  # a ratio is stored if it adds this much to the log likelihood
+    trigrams: Weighting = Weighting(diversity=3, discount=0.5)
+    bigrams: Weighting = Weighting(diversity=1, discount=0.5)
+    ratios: Weighting = Weighting(diversity=2, constant=5, discount=0.5)
+    spelling: Schedule = Schedule(epochs=3, rate=0.3, min_count=3, min_weight=0.1)
+    spelling_limit: int = 30  # the spelling model learns from words seen up to this often
+    # How far a count under the column's case speaks for a word in the row's: lower, Title, UPPER, miXed,
+    # Opening, caseless, and a sentence all in one case.
+    trust: tuple[tuple[float, ...], ...] = (
+        (1, 0, 0, 0, 0, 0, 0),
+        (0, 1, 0, 0, 0, 0, 0),
+        (0, 0, 1, 0, 0, 0, 0),
+        (0, 0, 0, 1, 0, 0, 0),
+        (0.5, 0.5, 0, 0, 1, 0, 0),
+        (0, 0, 0, 0, 0, 1, 0),
+        (1, 1, 1, 1, 1, 0, 0),
+    )
+
+
+def estimate(
+    batch: TokenBatch, tags: Ints, tag_count: int, classes: Mapping[str, str] | None, settings: Settings
+) -> Bundle:
+    """Everything in a tagger's bundle but the names of its tags."""
+    hashes, cases, uniform = read_words(batch.forms, batch.form_offsets, batch.bounds)
+    numbers, frequencies, spellings = _number_words(batch, hashes)
+    words = _count_words(numbers, cases, tags, spellings, classes, settings)
+
+    frequent = int((frequencies >= settings.frequent).sum())
+    seen_as = np.where(uniform.astype(bool) & (cases != _CASELESS), _BLIND, cases).astype(np.int32)
+    contexts = np.stack([tags, np.where(numbers < frequent, numbers, -1 - seen_as), np.full_like(tags, -1)], 1)
+    levels = [(0, 1)]
+    if "classes" in words.arrays:
+        contexts[:, 2] = words.arrays["classes"][numbers, 1]
+        levels.append((0, 2))
+
+    # Two boundary tags go before each sentence and one after the last.
+    lengths = np.diff(batch.bounds)
+    places = np.arange(len(tags)) + 2 * np.repeat(np.cumsum(lengths > 0), lengths)
+    chain = np.full(places[-1] + 2, tag_count, np.int32)
+    chain[places] = tags
+
+    priors = np.bincount(tags, minlength=tag_count) + 0.5
+    metadata = {name: getattr(settings, name) for name in ("rare", "novelty", "cutoff", "beam", "neighbours")}
+    return Bundle(
+        {**metadata, "frequent": frequent},
+        {"log_priors": np.log(priors / priors.sum()).astype(np.float32)},
+        {
+            "words": words,
+            "spelling": _fit_spelling(batch, Words(words, tag_count), numbers, cases, tags, tag_count, settings),
+            "transitions": _transitions(chain, tag_count, settings).bundle,
+            "before": _ratios(levels, contexts, chain[places - 1], settings).bundle,
+            "after": _ratios(levels, contexts, chain[places + 1], settings).bundle,
+        },
+    )
+
+
+def _groups(keys: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]:
+    """Group equal keys, in key order: each row's group, each group's size, and one row of each group."""
+    _, groups, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+    rows = np.empty(len(sizes), np.intp)
+    rows[groups] = np.arange(len(keys))
+    return groups, sizes, rows
+
+
+def _number_words(batch: TokenBatch, hashes: NDArray[np.uint64]) -> tuple[Ints, NDArray[np.intp], list[str]]:
+    """Each token's number, and by number the words' frequencies and folded spellings."""
+    groups, sizes, rows = _groups(hashes)
+    order = np.argsort(-sizes, kind="stable")
+    starts, ends = batch.form_offsets[rows[order]].tolist(), batch.form_offsets[rows[order] + 1].tolist()
+    spellings = [
+        fold(batch.forms[start:end].decode("utf-8", "surrogatepass"))
+        for start, end in zip(starts, ends, strict=True)
+    ]
+    return np.argsort(order).astype(np.int32)[groups], sizes[order], spellings
+
+
+def _count_words(
+    numbers: Ints,
+    cases: NDArray[np.uint8],
+    tags: Ints,
+    spellings: list[str],
+    classes: Mapping[str, str] | None,
+    settings: Settings,
+) -> Bundle:
+    keys, counts = np.unique(numbers.astype(np.int64) << 19 | cases.astype(np.int64) << 16 | tags, return_counts=True)
+    order = np.lexsort((-counts, keys >> 19))
+    keys, counts = keys[order], counts[order]
+    small_floats = (counts.astype(np.float32).view(np.uint32) - np.uint32(127 << 23)) >> np.uint32(15)
+    arrays: dict[str, NDArray[Any]] = {
+        "entries": small_floats << np.uint32(19) | (keys & 0x7FFFF).astype(np.uint32),
+        "trust": np.array(settings.trust, np.float32),
+    }
+    if classes:
+        bits: dict[str, str] = {}
+        for word, path in classes.items():
+            folded = fold(normal_form(word))
+            if folded == word or folded not in bits:
+                bits[folded] = path
+        spellings = list(dict.fromkeys([*spellings, *bits]))
+        names: dict[str, int] = {}
+        paths = {
+            path: [names.setdefault(path[:depth], len(names)) for depth in _CLASS_BITS]
+            for path in dict.fromkeys(bits.values())
+        }
+        rows = [paths[bits[word]] if word in bits else [-1] * len(_CLASS_BITS) for word in spellings]
+        arrays["classes"] = np.array(rows, np.int32)
+    arrays["offsets"] = np.searchsorted(keys >> 19, np.arange(len(spellings) + 1)).astype(np.int32)
+    return Bundle({}, arrays, {"vocabulary": Vocabulary.build(spellings).bundle})
+
+
+def _fit_spelling(
+    batch: TokenBatch,
+    words: Words,
+    numbers: Ints,
+    cases: NDArray[np.uint8],
+    tags: Ints,
+    tag_count: int,
+    settings: Settings,
+) -> Bundle:
+    """Learn from each distinct word, case and tag once, since new words resemble types more than tokens."""
+    forms = numbers.astype(np.int64) << 3 | cases
+    _, _, rows = _groups(forms << 16 | tags)
+    rare = np.bincount(forms)[forms[rows]] <= settings.spelling_limit
+    rows = rows[rare] if rare.sum() >= 100 else rows
+    # A share of the words is shown again without its case, for sentences that are all in one case.
+    again = rows[(cases[rows] != _CASELESS) & (numbers[rows] % 4 == 0)]
+    seen_as = np.concatenate([cases[rows], np.full(len(again), _BLIND, np.uint8)])
+    rows = np.concatenate([rows, again])
+    keys = words.features(batch.forms, batch.form_offsets, rows.astype(np.int32), seen_as)
+    return fit_loglinear(keys, tags[rows], tag_count, settings.spelling).bundle
+
+
+def _transitions(chain: Ints, boundary: int, settings: Settings) -> FrozenTable:
+    rows = np.stack([chain[:-2], chain[1:-1], chain[2:]], 1)
+    rows = rows[(rows[:, 1] != boundary) | (rows[:, 2] != boundary)]
+    counts = EventCounts([(0, 1), (1,), ()], rows[:, :2], rows[:, 2])
+    weightings = [settings.trigrams, settings.bigrams, Weighting(diversity=1)]
+    return counts.freeze(weightings, 1 / (boundary + 1), load=0.8)
+
+
+def _ratios(levels: list[tuple[int, int]], contexts: Ints, neighbours: Ints, settings: Settings) -> FrozenTable:
+    """A table of P(neighbour | tag, word) / P(neighbour | tag): shares are divided through, over a base of 1."""
+    *specific, general = EventCounts([*levels, (0,)], contexts, neighbours).counts
+    plain = (general.counts / general.totals[general.event_contexts])[general.row_events]
+    keys, values = [], []
+    for level in specific:
+        owners = level.event_contexts
+        share, rest = settings.ratios.apply(level.counts, level.totals[owners], level.diversities[owners])
+        expected = plain[level.event_rows]
+        kept = level.counts * np.log1p(share / (rest * expected)) >= settings.min_gain
+        left = 1 - np.bincount(owners, share * kept)
+        keys += [level.event_keys[kept], level.context_keys[left < 1]]
+        values += [(share / expected)[kept], left[left < 1]]
+    return FrozenTable.build(levels, 3, np.concatenate(keys), np.concatenate(values), 1.0, 0.7)

@@ -1,0 +1,126 @@
+"""The trigram tagger, on batches of tokens and numbered tags."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from headwise.errors import InputError, LimitError
+from headwise.storage import Bundle, model_from_bytes, model_to_bytes
+from headwise.tagging._decoder import Decoder, Model
+from headwise.tagging.estimate import Settings, estimate
+from headwise.tagging.lexicon import WordTags, compile_lexicon, open_lexicon
+from headwise.text.batch import TokenBatch
+
+MAX_TAGS = 65_535
+
+TaggedSentence = tuple[Sequence[str], Sequence[str]]
+Candidates = tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float32]]
+
+
+class HmmTagger:
+    """Read-only, and safe to share between threads. A `lexicon` given here replaces the model's own."""
+
+    def __init__(self, bundle: Bundle, lexicon: WordTags | None = None) -> None:
+        self.tags = stored_names(bundle, "tags")
+        if lexicon is not None:
+            sections = {**bundle.sections, "lexicon": compile_lexicon(lexicon, self.tags)}
+            bundle = Bundle(bundle.metadata, bundle.arrays, sections, bundle.source)
+        self.bundle = bundle
+        self._model = Model(bundle, len(self.tags))
+        self.lexicon = open_lexicon(bundle, len(self.tags))
+
+    @classmethod
+    def train(
+        cls,
+        sentences: Iterable[TaggedSentence],
+        tags: Sequence[str] | None = None,
+        *,
+        classes: Mapping[str, str] | None = None,
+        lexicon: WordTags | None = None,
+        settings: Settings | None = None,
+    ) -> HmmTagger:
+        """Count (words, tags) pairs. `tags` fixes the numbering, and must hold every tag that occurs."""
+        batch = tagged_batch(sentences)
+        assert batch.tags is not None
+        if tags is None:
+            tags = _sorted_tags(chain(batch.tags, *(lexicon or {}).values()))
+        if len(tags) > MAX_TAGS:
+            raise LimitError(f"there are {len(tags):,} tags, and the limit is {MAX_TAGS:,}. Check the tag column.")
+        numbers = {tag: number for number, tag in enumerate(tags)}
+        try:
+            numbered = np.fromiter(map(numbers.__getitem__, batch.tags), np.int32, len(batch.tags))
+        except KeyError as error:
+            raise InputError(f"the tag {error} is not in the given tag set") from None
+        bundle = estimate(batch, numbered, len(tags), classes, settings or Settings())
+        training = {"sentences": len(batch), "tokens": batch.n_tokens, "tags": len(tags)}
+        bundle.metadata.update(kind="tagger", tags=list(tags), training=training)
+        return cls(bundle, lexicon)
+
+    def decoder(self, beam: float | None = None) -> Decoder:
+        """A workspace for one thread."""
+        return Decoder(self._model, self.lexicon, beam)
+
+    def best(self, batch: TokenBatch) -> NDArray[np.int32]:
+        """Each token's tag on its sentence's likeliest path."""
+        return self.decoder().best(batch.forms, batch.form_offsets, batch.bounds)
+
+    def candidates(self, batch: TokenBatch, threshold: float) -> Candidates:
+        """Offsets by token, tags and posteriors: each token's best tag, then those that reach `threshold`."""
+        # A state that trails at one word can lead after the next, so the beam must be wider than the threshold.
+        beam = max(self.bundle.metadata["beam"], 4 - np.log(threshold)) if threshold > 0 else np.inf
+        return self.decoder(beam).likely(batch.forms, batch.form_offsets, batch.bounds, threshold)
+
+    def n_best(self, sentence: TokenBatch, n: int) -> list[tuple[list[int], float]]:
+        """The likeliest tag sequences of a batch of one sentence, with the log of each one's probability."""
+        decoder = self.decoder(np.inf)
+        choices = decoder.load(sentence.forms, sentence.form_offsets)
+        total = decoder.log_total()
+        return [
+            ([word[choice][0] for word, choice in zip(choices, path, strict=False)], min(score - total, 0.0))
+            for path, score in decoder.n_best(n)
+        ]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (model_to_bytes(self.bundle),)
+
+
+def _unpickle(data: bytes) -> HmmTagger:
+    return HmmTagger(model_from_bytes(data))
+
+
+def tagged_batch(sentences: Iterable[TaggedSentence]) -> TokenBatch:
+    """Pack training sentences, or say what is wrong with them."""
+    all_words, all_tags = [], []
+    for index, sentence in enumerate(sentences):
+        if isinstance(sentence, str) or len(sentence) != 2 or any(isinstance(part, str) for part in sentence):
+            raise InputError(f"sentence {index} is not a pair of a list of words and a list of tags")
+        words, tags = sentence
+        if len(words) != len(tags):
+            raise InputError(f"sentence {index} has {len(words)} words and {len(tags)} tags: give one for each")
+        all_words.append(words)
+        all_tags.append(tags)
+    batch = TokenBatch.from_tokens(all_words, all_tags)
+    if not batch.n_tokens:
+        raise InputError("there are no tagged words to learn from: give at least one tagged sentence")
+    return batch
+
+
+def stored_names(bundle: Bundle, key: str) -> list[str]:
+    """The tags or labels that a model's metadata lists."""
+    names = bundle.metadata.get(key)
+    if not (isinstance(names, list) and 0 < len(names) <= MAX_TAGS and all(isinstance(n, str) for n in names)):
+        raise bundle.damaged(f"its list of {key} is not valid")
+    return names
+
+
+def _sorted_tags(tags: Iterable[str]) -> list[str]:
+    distinct = set(tags)
+    for tag in distinct:
+        if not isinstance(tag, str) or not tag:
+            raise InputError(f"{tag!r} cannot be a tag: give a string that is not empty")
+    return sorted(distinct)
