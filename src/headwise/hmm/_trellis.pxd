@@ -18,17 +18,18 @@ cdef struct Column:
 
 cdef class Trellis:
     cdef int order
-    cdef double beam           # states this far below their column's best are dropped
+    cdef public double beam    # states this far below their column's best are dropped
     cdef Py_ssize_t length
     cdef Column* columns       # the start, then one for each position
     cdef double* scores        # by state: of the paths that end there
     cdef int32_t* links        # by state: the best state before it
     cdef double* scratch       # three times `widest`
+    cdef int32_t* live         # the last column's states within the beam
     cdef int32_t* path         # by position: the candidate that `trace` chose
     cdef double* posteriors    # by candidate
     cdef double total          # of the best path, or of all paths; -inf if there is none
     cdef Py_ssize_t widest     # the most states in a column
-    cdef size_t room[6]
+    cdef size_t room[7]
 
     # For the model to supply. `a` and `b` are candidates at the two positions before, and 0 before the start.
     cdef void weigh(self, Py_ssize_t position, int a, int b, double* row) noexcept nogil

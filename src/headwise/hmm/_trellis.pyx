@@ -4,10 +4,17 @@ import heapq
 
 import numpy as np
 
+from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, exp, log
 from libc.stdlib cimport free
 
 from headwise._memory cimport reserve
+
+
+cdef enum:
+    # Most columns are tiny, and a loop's exit is then its main cost. So some loops run on past the end of a
+    # column to a multiple of this, over states that are impossible.
+    STRIDE = 4
 
 
 cdef int out_of_memory() except -1 nogil:
@@ -17,6 +24,41 @@ cdef int out_of_memory() except -1 nogil:
 
 cdef inline Py_ssize_t size(const Column* column) noexcept nogil:
     return <Py_ssize_t>column.groups * column.width
+
+
+cdef inline double keep_best_arcs(
+    double source, const double* row, int width, double* target, int32_t* links, int32_t link, double best
+) noexcept nogil:
+    """Offer a state's arcs to their targets. Return the best score of the column so far."""
+    cdef double score
+    cdef int32_t better
+    cdef int c
+    for c in range(width):
+        score = source + row[c]
+        better = -<int32_t>(score > target[c])  # a mask, as a branch here could not be predicted
+        links[c] = link & better | links[c] & ~better
+        target[c] = score if score > target[c] else target[c]
+        best = score if score > best else best
+    return best
+
+
+cdef inline void add_arcs(
+    double source, const double* row, int width, double* target, double* sums
+) noexcept nogil:
+    """Each target keeps its best arc, and in `sums` the total of its arcs relative to that one."""
+    cdef double score
+    cdef int c
+    for c in range(width):
+        score = source + row[c]
+        if score > target[c]:
+            sums[c] = sums[c] * exp(target[c] - score) + 1 if sums[c] else 1
+            target[c] = score
+        elif score > -INFINITY:
+            sums[c] += exp(score - target[c])
+
+
+cdef inline bint survives(Trellis trellis, const Column* column, Py_ssize_t state) noexcept nogil:
+    return trellis.scores[column.states + state] >= max(-trellis.beam, -DBL_MAX)
 
 
 cdef class Trellis:
@@ -29,6 +71,7 @@ cdef class Trellis:
         free(self.scores)
         free(self.links)
         free(self.scratch)
+        free(self.live)
         free(self.path)
         free(self.posteriors)
 
@@ -63,66 +106,68 @@ cdef class Trellis:
     cdef int forward(self, bint summing) except -1 nogil:
         """Score each state by its best path, or by all its paths, and set `total`."""
         cdef Column* here = self.columns + self.length
-        cdef size_t states = here.states + size(here)
+        cdef size_t states = here.states + size(here) + STRIDE
         if not (
             reserve(&self.scores, &self.room[1], states, sizeof(double))
             and reserve(&self.links, &self.room[2], 0 if summing else states, sizeof(int32_t))
-            and reserve(&self.scratch, &self.room[3], 3 * self.widest, sizeof(double))
+            and reserve(&self.scratch, &self.room[3], 3 * self.widest + STRIDE, sizeof(double))
             and reserve(&self.path, &self.room[4], self.length, sizeof(int32_t))
+            and reserve(&self.live, &self.room[6], self.widest + STRIDE, sizeof(int32_t))
         ):
             out_of_memory()
         cdef double* row = self.scratch
-        cdef double* sums = self.scratch + self.widest  # relative to the best arc so far
+        cdef double* sums = self.scratch + self.widest
         cdef double* target = self.scores
         cdef Column* before
-        cdef double source, score, best
-        cdef Py_ssize_t position, state, first
-        cdef int a, b, c
-        self.scores[0] = self.total = 0
+        cdef double source, best, floor
+        cdef Py_ssize_t position, state, first, i, lane, alive = 1
+        cdef int32_t link
+        cdef int b
+        self.scores[0] = self.total = self.live[0] = 0
         for position in range(self.length):
             before = self.columns + position
             here = before + 1
             target = self.scores + here.states
-            for state in range(size(here)):
-                target[state] = -INFINITY
-                sums[state] = 0
-            for b in range(before.width):
-                first = b * here.width if self.order == 2 else 0
-                for a in range(before.groups):
-                    source = self.scores[before.states + a * before.width + b]
-                    if source == -INFINITY:
-                        continue
-                    self.weigh(position, a, b, row)
-                    for c in range(here.width):
-                        score = source + row[c]
-                        state = first + c
-                        if score > target[state]:
-                            if summing:
-                                sums[state] = sums[state] * exp(target[state] - score) + 1 if sums[state] else 1
-                            else:
-                                self.links[here.states + state] = a * before.width + b
-                            target[state] = score
-                        elif summing and score > -INFINITY:
-                            sums[state] += exp(score - target[state])
+            for i in range((size(here) + STRIDE - 1) // STRIDE):
+                for lane in range(STRIDE):
+                    target[i * STRIDE + lane] = -INFINITY
+                    sums[i * STRIDE + lane] = 0
             best = -INFINITY
-            for state in range(size(here)):
-                if sums[state] > 1:
-                    target[state] += log(sums[state])
-                if target[state] > best:
-                    best = target[state]
+            for i in range(alive):
+                link = self.live[i]
+                b = link % before.width
+                source = self.scores[before.states + link]
+                first = b * here.width if self.order == 2 else 0
+                self.weigh(position, link // before.width, b, row)
+                if summing:
+                    add_arcs(source, row, here.width, target + first, sums + first)
+                else:
+                    best = keep_best_arcs(
+                        source, row, here.width, target + first, self.links + here.states + first, link, best
+                    )
+            if summing:
+                for state in range(size(here)):
+                    if sums[state] > 1:
+                        target[state] += log(sums[state])
+                    best = target[state] if target[state] > best else best
             if not -INFINITY < best < INFINITY:
                 self.total = -INFINITY
                 return 0
-            for state in range(size(here)):
-                score = target[state] - best
-                target[state] = score if score >= -self.beam else -INFINITY
+            floor = max(-self.beam, -DBL_MAX)
+            alive = 0
+            for i in range((size(here) + STRIDE - 1) // STRIDE):
+                for lane in range(STRIDE):
+                    source = target[i * STRIDE + lane] - best
+                    target[i * STRIDE + lane] = source
+                    self.live[alive] = <int32_t>(i * STRIDE + lane)
+                    alive += source >= floor
             here.shift = best
             self.total += best
         if summing:
-            score = 0
+            source = 0
             for state in range(size(here)):
-                score += exp(target[state])
-            self.total += log(score)
+                source += exp(target[state])
+            self.total += log(source)
         return 0
 
     cdef void trace(self) noexcept nogil:
@@ -174,9 +219,9 @@ cdef class Trellis:
                 for a in range(before.groups):
                     state = a * before.width + b
                     earlier[state] = 0
-                    source = self.scores[before.states + state] - here.shift
-                    if source == -INFINITY:
+                    if not survives(self, before, state):
                         continue
+                    source = self.scores[before.states + state] - here.shift
                     self.weigh(position, a, b, row)
                     for c in range(here.width):
                         mass = later[first + c]
@@ -243,7 +288,7 @@ cdef class Trellis:
             for b in range(group, group + 1 if self.order == 2 else before.width):
                 for a in range(before.groups):
                     state = a * before.width + b
-                    if state == states[column] or self.scores[before.states + state] == -INFINITY:
+                    if state == states[column] or not survives(self, before, state):
                         continue
                     self.weigh(column, a, b, self.scratch)
                     loss = self.scores[here.states + states[column + 1]] + here.shift
@@ -279,10 +324,9 @@ cdef class Trellis:
             order = np.argsort(-masses, kind="stable")[:width]
             if not masses[order[0]] > 0:
                 return result
-            # Prefixes whose forward vectors have one live state, the same, differ by a constant for ever.
             parents, chosen = np.divmod(order[masses[order] > 0], len(masks))
             prefixes = prefixes[parents] * masks[chosen] / masses[order[0]]
-            if size(here) == 1:
+            if size(here) == 1:  # What follows is the same for every prefix.
                 prefixes = prefixes[:1]
             steps.append((parents, chosen))
         best = 0

@@ -9,18 +9,20 @@ import numpy as np
 
 cimport cython
 from libc.math cimport logf
-from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int32_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free
+from libc.string cimport memset
 
 from headwise._memory cimport reserve
 from headwise.estimation._slots cimport prefetch, scramble, slots_home
-from headwise.estimation._table cimport ContextC, FrozenTable, context_probability, table_resolve
+from headwise.estimation._table cimport ContextC, FrozenTable, TableC, context_probability, table_resolve
 from headwise.estimation._vocabulary cimport Vocabulary, vocabulary_find, vocabulary_find_hash
 from headwise.hmm._trellis cimport Column, Trellis
 from headwise.tagging._loglinear cimport LogLinear, loglinear_predict
 from headwise.tagging._words cimport (
     BLIND,
     CASELESS,
+    CASES,
     CLASS_DEPTHS,
     FEATURES,
     OPENING,
@@ -39,11 +41,24 @@ from headwise.tagging._words cimport (
 
 cdef enum:
     MAX_CANDIDATES = 16  # for one word, unless a lexicon lists more
-    MAX_DENSE_TAGS = 80  # up to here, all trigrams are worked out in advance
+    MAX_DENSE_TAGS = 80  # up to here, the trigrams and the ratios are worked out in advance
+    RATIO_UNIT = 16      # a ratio's log is rounded to a byte, in which this stands for 1
+    MEMO_SLOTS = 1 << 14
+    MEMO_CANDIDATES = 1 << 16
 
 cdef struct Candidate:
-    int32_t context[3]  # as the neighbour tables read it: the tag; the word, or -1 - its case if rare; its class
+    int32_t context[3]  # as the ratio tables read it: the tag; the word, or -1 - its case if rare; its class
+    int32_t ratios      # where its rows start in `Model.ratios`
     float emission
+
+cdef struct Reading:    # the candidates of a word that was met before
+    uint64_t key
+    int32_t first
+    int32_t count
+
+
+cdef inline uint64_t memo_key(const Word* word) noexcept nogil:
+    return word.hash + word.capitals + word.case
 
 
 @cython.final
@@ -79,10 +94,13 @@ cdef class Model:
     cdef LogLinear spelling
     cdef FrozenTable transitions, before, after
     cdef const float[::1] log_priors
-    cdef const float[::1] trigrams  # logs, or None
+    cdef bint dense                 # whether the next three are filled
+    cdef float[::1] trigrams        # logs
+    cdef int8_t[::1] ratios         # for each context, a row from `before` and a row from `after`
+    cdef int32_t[:, ::1] rows       # by word + CASES and tag: where they start
     cdef int tags                   # how many, and the number of the sentence boundary
     cdef int frequent               # words below this number have neighbour counts of their own
-    cdef float rare, novelty, cutoff, neighbours, beam
+    cdef float rare, novelty, cutoff, neighbours
 
     def __init__(self, bundle, int tags):
         self.tags = tags
@@ -96,67 +114,106 @@ cdef class Model:
             raise bundle.damaged("a table of the tagger has the wrong shape")
         with bundle.reading():
             self.frequent = bundle.metadata["frequent"]
-            settings = [bundle.metadata[name] for name in ("rare", "novelty", "cutoff", "neighbours", "beam")]
+            settings = [bundle.metadata[name] for name in ("rare", "novelty", "cutoff", "neighbours")]
             if not all([setting >= 0 for setting in settings]):
                 raise bundle.damaged("a setting of the tagger is out of range")
-            self.rare, self.novelty, self.cutoff, self.neighbours, self.beam = settings
-        self.trigrams = None
-        if tags <= MAX_DENSE_TAGS:
-            self.tabulate()
+            self.rare, self.novelty, self.cutoff, self.neighbours = settings
+        if not 0 <= self.frequent <= len(self.words.vocabulary):
+            raise bundle.damaged("the tagger has more frequent words than words")
+        self.dense = tags <= MAX_DENSE_TAGS and self.words.c.classes == NULL and self.frequent < 100_000
+        if self.dense:
+            self.tabulate_trigrams()
+            self.tabulate_ratios()
 
-    cdef tabulate(self):
+    cdef tabulate_trigrams(self):
         cdef int size = self.tags + 1, pair, tag
-        cdef float[::1] trigrams = np.empty(size * size * size, np.float32)
         cdef ContextC context
-        cdef int32_t row[2]
+        cdef int32_t history[2]
+        self.trigrams = np.empty(size * size * size, np.float32)
         with nogil:
             for pair in range(size * size):
-                row[0], row[1] = pair // size, pair % size
-                table_resolve(&self.transitions.c, row, &context)
+                history[0], history[1] = pair // size, pair % size
+                table_resolve(&self.transitions.c, history, &context)
                 for tag in range(size):
-                    trigrams[pair * size + tag] = self.transition(&context, tag)
-        self.trigrams = trigrams
+                    self.trigrams[pair * size + tag] = self.transition(&context, tag)
+
+    cdef tabulate_ratios(self):
+        """Give rows to each tag of each frequent word and of each case. All else shares rows of zeros."""
+        cdef int size = self.tags + 1, tag
+        cdef int32_t word, index, start = 0
+        cdef int32_t fields[3]
+        self.rows = np.zeros((CASES + self.frequent, self.tags), np.int32)
+        self.rows[:CASES] = 1
+        for word in range(self.frequent):
+            for index in range(self.words.c.offsets[word], self.words.c.offsets[word + 1]):
+                self.rows[CASES + word, entry_tag(self.words.c.entries[index])] = 1
+        self.ratios = np.zeros((1 + np.count_nonzero(self.rows)) * 2 * size, np.int8)
+        with nogil:
+            for word in range(-CASES, self.frequent):
+                for tag in range(self.tags):
+                    if self.rows[CASES + word, tag]:
+                        start += 2 * size
+                        self.rows[CASES + word, tag] = start
+                        fields[0], fields[1], fields[2] = tag, word, -1
+                        self.fill_row(&self.before.c, fields, &self.ratios[start])
+                        self.fill_row(&self.after.c, fields, &self.ratios[start + size])
+
+    cdef void fill_row(self, const TableC* table, const int32_t* fields, int8_t* row) noexcept nogil:
+        cdef ContextC context
+        cdef int tag
+        table_resolve(table, fields, &context)
+        if context.seen:
+            for tag in range(self.tags + 1):
+                row[tag] = self.ratio(table, &context, tag)
 
     cdef inline float transition(self, const ContextC* context, int tag) noexcept nogil:
         return logf(<float>context_probability(&self.transitions.c, context, tag, self.transitions.c.base))
 
+    cdef inline int8_t ratio(self, const TableC* table, const ContextC* context, int tag) noexcept nogil:
+        if not context.seen:
+            return 0
+        cdef float score = RATIO_UNIT * self.neighbours * logf(<float>context_probability(table, context, tag, 1))
+        return <int>(min(score, 127) + <float>128.5) - 128 if score > -127 else -127
+
 
 @cython.final
 cdef class Decoder(Trellis):
-    """One thread's workspace. It holds one sentence, with a last position for the boundary."""
+    """One thread's workspace. It holds one sentence, and a last position for the boundary."""
 
     cdef Model model
     cdef Lexicon lexicon
     cdef Word* words
-    cdef Candidate* candidates
+    cdef Candidate* candidates  # the boundary, then the readings of the words met lately
     cdef Py_ssize_t candidate_count
+    cdef Reading* memo
+    cdef Py_ssize_t* firsts     # by position + 2: where its candidates start
     cdef float* shares          # by tag: all 0 between words
     cdef int32_t* chosen        # tags
-    cdef ContextC* contexts     # in `before`, of the candidates at `ready_position`
-    cdef double* pairs          # all but the trigram, for those candidates after `ready_b`
-    cdef Py_ssize_t ready_position
-    cdef int ready_b
     cdef size_t space[6]
 
-    def __init__(self, Model model not None, Lexicon lexicon=None, beam=None):
+    def __init__(self, Model model not None, Lexicon lexicon=None):
         if lexicon is not None and lexicon.tag_count != model.tags:
             raise ValueError("the lexicon belongs to another tag set")
         self.model, self.lexicon = model, lexicon
         self.order = 2
-        self.beam = model.beam if beam is None else beam
         self.grow(&self.shares, 0, model.tags, sizeof(float))
         self.grow(&self.chosen, 1, model.tags + MAX_CANDIDATES, sizeof(int32_t))
         for tag in range(model.tags):
             self.shares[tag] = 0
-        self.clear()
+        self.grow(&self.candidates, 3, 1, sizeof(Candidate))
+        self.grow(&self.memo, 4, MEMO_SLOTS, sizeof(Reading))
+        memset(self.candidates, 0, sizeof(Candidate))
+        self.candidates[0].context[0] = model.tags
+        self.forget()
+        self.start_sentence(0)
 
     def __dealloc__(self):
         free(self.words)
         free(self.candidates)
         free(self.shares)
         free(self.chosen)
-        free(self.contexts)
-        free(self.pairs)
+        free(self.memo)
+        free(self.firsts)
 
     cdef inline int grow(self, void* array, int which, size_t count, size_t item_size) except -1 nogil:
         if not reserve(array, &self.space[which], count, item_size):
@@ -164,40 +221,52 @@ cdef class Decoder(Trellis):
                 raise MemoryError
         return 0
 
+    cdef void forget(self) noexcept nogil:
+        memset(self.memo, 0, MEMO_SLOTS * sizeof(Reading))
+        self.candidate_count = 1
+
+    cdef int start_sentence(self, Py_ssize_t words) except -1 nogil:
+        if self.candidate_count > MEMO_CANDIDATES:
+            self.forget()
+        self.grow(&self.firsts, 5, words + 3, sizeof(Py_ssize_t))
+        self.firsts[0] = self.firsts[1] = self.firsts[words + 2] = 0
+        return self.clear()
+
     cdef int read(self, const uint8_t* text, const int32_t* offsets, Py_ssize_t count) except -1 nogil:
         self.grow(&self.words, 2, count, sizeof(Word))
+        self.start_sentence(count)
         cdef bint blind = read_sentence(text, offsets, count, self.words)
         cdef Py_ssize_t i
+        cdef Reading* reading
+        cdef Word* word
         for i in range(count):
-            prefetch(slots_home(&self.model.words.c.vocabulary.table, scramble(self.words[i].hash)))
-        self.clear()
-        self.candidate_count = 0
+            word = self.words + i
+            if blind and word.case != CASELESS:
+                word.case = BLIND
+            prefetch(self.memo + memo_key(word) % MEMO_SLOTS)
+            prefetch(slots_home(&self.model.words.c.vocabulary.table, scramble(word.hash)))
         for i in range(count):
-            self.close_position(self.add_word(self.words + i, blind, 0))
-        return self.close_sentence()
+            word = self.words + i
+            reading = self.memo + memo_key(word) % MEMO_SLOTS
+            if reading.key != memo_key(word) or not reading.count:
+                reading.count = 0
+                reading.first = <int32_t>self.candidate_count
+                reading.count = self.add_word(word, 0)
+                reading.key = memo_key(word)
+            self.firsts[i + 2] = reading.first
+            self.add_position(reading.count)
+        return self.add_position(1)
 
-    cdef int close_position(self, int width) except -1 nogil:
-        self.grow(&self.contexts, 4, width, sizeof(ContextC))
-        self.grow(&self.pairs, 5, width, sizeof(double))
-        self.ready_position = -1
-        return self.add_position(width)
-
-    cdef int close_sentence(self) except -1 nogil:
-        self.grow(&self.candidates, 3, self.candidate_count + 1, sizeof(Candidate))
-        cdef Candidate* boundary = self.candidates + self.candidate_count
-        boundary.context[0], boundary.context[1], boundary.context[2] = self.model.tags, -1, -1
-        boundary.emission = 0
-        self.candidate_count += 1
-        return self.close_position(1)
-
-    cdef int add_word(self, Word* word, bint blind, float bonus) except -1 nogil:
+    cdef int add_word(self, Word* word, float bonus) except -1 nogil:
         """Append the word's candidates, and return how many."""
         cdef int i, tag, count = 0
         cdef int32_t listed = -1
         cdef Candidate* candidate
+        if self.candidate_count > 0x7FFF0000:
+            with gil:
+                raise MemoryError
+        self.grow(&self.candidates, 3, self.candidate_count + self.model.tags, sizeof(Candidate))
         word.number = vocabulary_find_hash(&self.model.words.c.vocabulary, word.hash)
-        if blind and word.case != CASELESS:
-            word.case = BLIND
         if self.lexicon is not None:
             listed = self.lexicon.find(word)
 
@@ -214,7 +283,6 @@ cdef class Decoder(Trellis):
         elif count > 1:
             count = self.keep_likeliest(count)
 
-        self.grow(&self.candidates, 3, self.candidate_count + count, sizeof(Candidate))
         for i in range(count):
             candidate = self.candidates + self.candidate_count + i
             tag = candidate.context[0] = self.chosen[i]
@@ -222,6 +290,8 @@ cdef class Decoder(Trellis):
             candidate.context[2] = -1
             if word.number >= 0 and self.model.words.c.classes != NULL:
                 candidate.context[2] = self.model.words.c.classes[<Py_ssize_t>word.number * CLASS_DEPTHS + 1]
+            if self.model.dense:
+                candidate.ratios = self.model.rows[CASES + candidate.context[1], tag]
             candidate.emission = logf(self.shares[tag] / total) - self.model.log_priors[tag] + bonus
         self.candidate_count += count
         if guessed:
@@ -285,50 +355,37 @@ cdef class Decoder(Trellis):
         return max(kept, 1)
 
     cdef inline int32_t tag_at(self, Py_ssize_t position, int candidate) noexcept nogil:
-        if position < 0:
-            return self.model.tags
-        return self.candidates[self.columns[position + 1].candidates + candidate].context[0]
+        return self.candidates[self.firsts[position + 2] + candidate].context[0]
 
     cdef void weigh(self, Py_ssize_t position, int a, int b, double* row) noexcept nogil:
-        cdef Column* column = self.columns + position + 1
-        cdef const Candidate* here = self.candidates + column.candidates
-        cdef const float* trigrams
-        cdef ContextC context
+        cdef const Candidate* previous = self.candidates + self.firsts[position + 1] + b
+        cdef const Candidate* here = self.candidates + self.firsts[position + 2]
+        cdef int c, tag, size = self.model.tags + 1, width = self.columns[position + 1].width
         cdef int32_t history[2]
-        cdef int c, size = self.model.tags + 1
-        if position != self.ready_position or b != self.ready_b:
-            self.weigh_pairs(position, b)
-        history[0], history[1] = self.tag_at(position - 2, a), self.tag_at(position - 1, b)
-        if size <= MAX_DENSE_TAGS + 1:
-            trigrams = &self.model.trigrams[(history[0] * size + history[1]) * size]
-            for c in range(column.width):
-                row[c] = self.pairs[c] + trigrams[here[c].context[0]]
-        else:
-            table_resolve(&self.model.transitions.c, history, &context)
-            for c in range(column.width):
-                row[c] = self.pairs[c] + self.model.transition(&context, here[c].context[0])
-
-    cdef void weigh_pairs(self, Py_ssize_t position, int b) noexcept nogil:
-        cdef Column* column = self.columns + position + 1
-        cdef const Candidate* here = self.candidates + column.candidates
-        cdef int32_t previous = self.tag_at(position - 1, b)
-        cdef bint fresh = position != self.ready_position
-        cdef ContextC after
-        cdef double ratio
-        cdef int c
-        self.ready_position, self.ready_b = position, b
-        if column.width == 1 and column.groups == 1:  # Every path passes here, so the score cannot matter.
-            self.pairs[0] = 0
+        history[0], history[1] = self.tag_at(position - 2, a), previous.context[0]
+        if not self.model.dense:
+            self.weigh_by_tables(history, previous, here, width, row)
             return
-        after.seen, after.leftover = 0, 1
-        if position:
-            table_resolve(&self.model.after.c, self.candidates[column[-1].candidates + b].context, &after)
-        for c in range(column.width):
-            if fresh:
-                table_resolve(&self.model.before.c, here[c].context, self.contexts + c)
-            ratio = context_probability(&self.model.before.c, self.contexts + c, previous, 1)
-            ratio *= context_probability(&self.model.after.c, &after, here[c].context[0], 1)
-            self.pairs[c] = here[c].emission + self.model.neighbours * logf(<float>ratio)
+        cdef const float* trigrams = &self.model.trigrams[(history[0] * size + history[1]) * size]
+        cdef const int8_t* before = &self.model.ratios[history[1]]
+        cdef const int8_t* after = &self.model.ratios[previous.ratios + size]
+        for c in range(width):
+            tag = here[c].context[0]
+            row[c] = here[c].emission + trigrams[tag] + (before[here[c].ratios] + after[tag]) / <float>RATIO_UNIT
+
+    cdef void weigh_by_tables(
+        self, const int32_t* history, const Candidate* previous, const Candidate* here, int width, double* row
+    ) noexcept nogil:
+        cdef ContextC trigrams, before, after
+        cdef int c, tag, ratios
+        table_resolve(&self.model.transitions.c, history, &trigrams)
+        table_resolve(&self.model.after.c, previous.context, &after)
+        for c in range(width):
+            tag = here[c].context[0]
+            table_resolve(&self.model.before.c, here[c].context, &before)
+            ratios = self.model.ratio(&self.model.before.c, &before, history[1])
+            ratios += self.model.ratio(&self.model.after.c, &after, tag)
+            row[c] = here[c].emission + self.model.transition(&trigrams, tag) + ratios / <float>RATIO_UNIT
 
     def best(self, bytes text not None, const int32_t[::1] offsets not None, const int32_t[::1] bounds not None):
         """The tags of each sentence's best path."""
@@ -361,17 +418,18 @@ cdef class Decoder(Trellis):
         cdef int32_t[::1] tags = np.empty(2 * offsets.shape[0], np.int32)
         cdef float[::1] shares = np.empty(tags.shape[0], np.float32)
         cdef const uint8_t* start = text
-        cdef Py_ssize_t sentence, i, used = 0
+        cdef Py_ssize_t sentence, i, needed, used = 0
         with nogil:
             for sentence in range(bounds.shape[0] - 1):
                 self.read(start, &offsets[bounds[sentence]], bounds[sentence + 1] - bounds[sentence])
                 self.forward(True)
                 self.backward()
-                if used + self.candidate_count > tags.shape[0]:
+                needed = used + self.columns[self.length].candidates
+                if needed > tags.shape[0]:
                     with gil:
-                        if used + self.candidate_count > 0x3FFFFFFF:
+                        if needed > 0x3FFFFFFF:
                             raise MemoryError
-                        tags = np.resize(tags, 2 * (used + self.candidate_count))
+                        tags = np.resize(tags, 2 * needed)
                         shares = np.resize(shares, tags.shape[0])
                 for i in range(self.length - 1):
                     used += self.rank(i, threshold, &tags[used], &shares[used])
@@ -398,14 +456,13 @@ cdef class Decoder(Trellis):
         check_cuts(offsets, len(text))
         self.read(text, &offsets[0], offsets.shape[0] - 1)
         cdef Py_ssize_t position, i
-        cdef Column* column
+        cdef const Candidate* one
         result = []
         for position in range(self.length - 1):
-            column = self.columns + position + 1
-            result.append([
-                (*self.candidates[i].context, self.candidates[i].emission)
-                for i in range(column.candidates, column.candidates + column.width)
-            ])
+            result.append([])
+            for i in range(self.columns[position + 1].width):
+                one = self.candidates + self.firsts[position + 2] + i
+                result[position].append((one.context[0], one.context[1], one.context[2], one.emission))
         return result
 
     def load_choices(self, list choices not None, Py_ssize_t opening, bint blind):
@@ -417,20 +474,21 @@ cdef class Decoder(Trellis):
         cdef Word word
         cdef bytes spelling
         cdef int width, added
-        self.clear()
-        self.candidate_count = 0
+        self.start_sentence(len(choices))
         labels = []
         for position, spellings in enumerate(choices):
-            width = 0
+            self.firsts[position + 2], width = self.candidate_count, 0
             for label, (spelling, bonus) in enumerate(spellings):
                 read_word(spelling, len(spelling), &word)
-                if position == opening and word.case == TITLE:
+                if blind and word.case != CASELESS:
+                    word.case = BLIND
+                elif position == opening and word.case == TITLE:
                     word.case = OPENING
-                added = self.add_word(&word, blind, bonus)
+                added = self.add_word(&word, bonus)
                 labels += [label] * added
                 width += added
             if not width:
                 raise ValueError("each position needs a spelling")
-            self.close_position(width)
-        self.close_sentence()
+            self.add_position(width)
+        self.add_position(1)
         return np.array([*labels, 0], np.int32)

@@ -11,6 +11,7 @@ from headwise.estimation._slots cimport SlotsC, prefetch, slots_find, slots_home
 
 
 cdef enum:
+    MAX_FEATURES = 64  # of one example
     LABEL_MASK = 0xFFFF
     LAST_ENTRY = 0x10000
     WEIGHT_SHIFT = 17
@@ -30,7 +31,7 @@ cdef inline void softmax(float* scores, int count) noexcept nogil:
         best = max(best, scores[i])
     for i in range(count):
         # Most labels are far behind, and their exact share is not worth an exponential.
-        scores[i] = expf(scores[i] - best) if scores[i] > best - 10 else <float>1e-5
+        scores[i] = expf(scores[i] - best) if scores[i] > best - 8 else <float>1e-4
         total += scores[i]
     total = 1 / total
     for i in range(count):
@@ -41,20 +42,27 @@ cdef inline void loglinear_predict(
     const LogLinearC* model, const uint64_t* keys, int count, float* probabilities
 ) noexcept nogil:
     cdef uint32_t index
-    cdef int32_t entry
-    cdef int i
+    cdef const int32_t* firsts[MAX_FEATURES]
+    cdef const int32_t* entry
+    cdef int i, found = 0
     for i in range(count):
         prefetch(slots_home(&model.slots, keys[i]))
+    for i in range(count):
+        if keys[i] and slots_find(&model.slots, keys[i], &index) and index < model.size:
+            firsts[found] = model.entries + index
+            prefetch(firsts[found])
+            found += 1
     for i in range(model.labels):
         probabilities[i] = 0
-    for i in range(count):
-        if keys[i] and slots_find(&model.slots, keys[i], &index):
-            while index < model.size:
-                entry = model.entries[index]
-                probabilities[entry & LABEL_MASK] += (entry >> WEIGHT_SHIFT) * <float>(1.0 / WEIGHT_UNIT)
-                if entry & LAST_ENTRY:
-                    break
-                index += 1
+    for i in range(found):
+        entry = firsts[i]
+        while True:
+            probabilities[entry[0] & LABEL_MASK] += entry[0] >> WEIGHT_SHIFT
+            if entry[0] & LAST_ENTRY:
+                break
+            entry += 1
+    for i in range(model.labels):
+        probabilities[i] *= <float>(1.0 / WEIGHT_UNIT)
     softmax(probabilities, model.labels)
 
 

@@ -24,11 +24,15 @@ cdef class LogLinear:
             self.c.size = len(entries)
         if labels < 1 or ((entries & LABEL_MASK) >= labels).any():
             raise bundle.damaged("a classifier names a label that it lacks")
+        if len(entries) and not entries[len(entries) - 1] & LAST_ENTRY:
+            raise bundle.damaged("a classifier is cut short")
         cdef const int32_t[::1] view = entries
         self.c.entries = &view[0] if self.c.size else NULL
         self.c.labels = labels
 
     def probabilities(self, const uint64_t[:, ::1] keys not None):
+        if keys.shape[1] > MAX_FEATURES:
+            raise ValueError(f"an example has at most {MAX_FEATURES} features")
         result = np.empty((keys.shape[0], self.c.labels), np.float32)
         cdef float[:, ::1] out = result
         cdef Py_ssize_t i

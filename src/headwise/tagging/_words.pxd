@@ -28,6 +28,7 @@ cdef struct Word:
     int32_t length
     int32_t number  # or -1
     uint64_t hash   # of the word in lower case
+    uint64_t capitals  # a hash of where it differs from that
     int case
 
 cdef struct WordsC:

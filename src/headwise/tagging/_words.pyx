@@ -63,7 +63,7 @@ cdef void read_word(const uint8_t* text, int32_t length, Word* word) noexcept no
     """Fill in all but the word's number."""
     cdef int32_t at = 0, capitals = 0, small = 0
     cdef uint32_t character, folded
-    cdef uint64_t state = 0
+    cdef uint64_t state = 0, pattern = 0
     cdef bint capital_first = False
     while at < length:
         character = next_character(text, length, &at)
@@ -71,10 +71,11 @@ cdef void read_word(const uint8_t* text, int32_t length, Word* word) noexcept no
         if folded != character:
             capital_first |= capitals + small == 0
             capitals += 1
+            pattern = scramble(pattern + (<uint64_t>at << 32) + character)
         else:
             small += is_lower(character)
         state = hash_character(state, folded)
-    word.text, word.length, word.hash, word.number = text, length, state, -1
+    word.text, word.length, word.hash, word.capitals, word.number = text, length, state, pattern, -1
     if not capitals:
         word.case = LOWER if small else CASELESS
     elif capital_first and capitals == 1:

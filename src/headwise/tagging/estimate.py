@@ -30,13 +30,13 @@ _CLASS_BITS = (4, 8, 16)  # the depths at which a word's bit string is read
 class Settings:
     """The defaults were tuned together on English, Hungarian and North Sami development data."""
 
-    rare: float = 10  # a word seen less often also gets tags from its spelling
-    novelty: float = 0.5  # which counts as this many sightings
-    cutoff: float = 0.002  # tags this far below a word's likeliest are not tried
-    beam: float = 7  # nor are states this far behind, in natural logs
+    rare: float = 3  # a word seen less often also gets tags from its spelling
+    novelty: float = 0.35  # which counts as this many sightings
+    cutoff: float = 0.008  # tags this far below a word's likeliest are not tried
+    beam: float = 4.5  # nor are states this far behind, in natural logs
     neighbours: float = 0.8  # the power on the ratios for neighbouring tags
-    frequent: int = 10  # a word seen this often has ratios of its own
-    min_gain: float = 1.0  # a ratio is stored if it adds this much to the log likelihood
+    frequent: int = 20  # a word seen this often has ratios of its own
+    min_gain: float = 2.5  # a ratio is stored if it adds this much to the log likelihood
     trigrams: Weighting = Weighting(diversity=3, discount=0.5)
     bigrams: Weighting = Weighting(diversity=1, discount=0.5)
     ratios: Weighting = Weighting(diversity=2, constant=5, discount=0.5)

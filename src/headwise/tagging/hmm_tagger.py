@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import contextlib
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -33,6 +35,11 @@ class HmmTagger:
         self.bundle = bundle
         self._model = Model(bundle, len(self.tags))
         self.lexicon = open_lexicon(bundle, len(self.tags))
+        self._idle: list[Decoder] = []
+        with bundle.reading():
+            self.beam = float(bundle.metadata["beam"])
+        if not self.beam >= 0:
+            raise bundle.damaged("the tagger's beam is out of range")
 
     @classmethod
     def train(
@@ -61,28 +68,37 @@ class HmmTagger:
         bundle.metadata.update(kind="tagger", tags=list(tags), training=training)
         return cls(bundle, lexicon)
 
-    def decoder(self, beam: float | None = None) -> Decoder:
-        """A workspace for one thread."""
-        return Decoder(self._model, self.lexicon, beam)
+    @contextlib.contextmanager
+    def decoder(self, beam: float) -> Iterator[Decoder]:
+        """Borrow a workspace. They are kept, since each remembers the words that it met lately."""
+        try:
+            decoder = self._idle.pop()
+        except IndexError:
+            decoder = Decoder(self._model, self.lexicon)
+        decoder.beam = beam
+        yield decoder
+        self._idle.append(decoder)
 
     def best(self, batch: TokenBatch) -> NDArray[np.int32]:
         """Each token's tag on its sentence's likeliest path."""
-        return self.decoder().best(batch.forms, batch.form_offsets, batch.bounds)
+        with self.decoder(self.beam) as decoder:
+            return decoder.best(batch.forms, batch.form_offsets, batch.bounds)
 
     def candidates(self, batch: TokenBatch, threshold: float) -> Candidates:
         """Offsets by token, tags and posteriors: each token's best tag, then those that reach `threshold`."""
-        # A state that trails at one word can lead after the next, so the beam must be wider than the threshold.
-        beam = max(self.bundle.metadata["beam"], 4 - np.log(threshold)) if threshold > 0 else np.inf
-        return self.decoder(beam).likely(batch.forms, batch.form_offsets, batch.bounds, threshold)
+        # A state that trails at one word can lead after the next, so the beam is wider than the threshold.
+        with self.decoder(max(self.beam, 4 - math.log(threshold)) if threshold > 0 else math.inf) as decoder:
+            return decoder.likely(batch.forms, batch.form_offsets, batch.bounds, threshold)
 
     def n_best(self, sentence: TokenBatch, n: int) -> list[tuple[list[int], float]]:
         """The likeliest tag sequences of a batch of one sentence, with the log of each one's probability."""
-        decoder = self.decoder(np.inf)
-        choices = decoder.load(sentence.forms, sentence.form_offsets)
-        total = decoder.log_total()
+        with self.decoder(math.inf) as decoder:
+            choices = decoder.load(sentence.forms, sentence.form_offsets)
+            total = decoder.log_total()
+            paths = decoder.n_best(n)
         return [
             ([word[choice][0] for word, choice in zip(choices, path, strict=False)], min(score - total, 0.0))
-            for path, score in decoder.n_best(n)
+            for path, score in paths
         ]
 
     def __reduce__(self) -> tuple[Any, ...]:
