@@ -1,6 +1,6 @@
 """Accuracy of the tokenizer and sentence splitter on the raw text of EWT, and the speed of reading input.
 
-    HEADWISE_DATA=... python benchmarks/tokenizer.py [--part dev]
+HEADWISE_DATA=... python benchmarks/tokenizer.py [--part dev]
 """
 
 import argparse
@@ -52,7 +52,12 @@ def accuracy(path):
         textwrap.fill(line, 72, break_long_words=False, break_on_hyphens=False) for line in text.split("\n")
     )
     print(f"{path.name:<32}{'token F1':>10}{'sentence F1':>14}")
-    typings = {"as written": text, "wrapped at 72": wrapped, "capitals": text.upper(), "lower case": text.lower()}
+    typings = {
+        "as written": text,
+        "wrapped at 72": wrapped,
+        "capitals": text.upper(),
+        "lower case": text.lower(),
+    }
     for name, typed in typings.items():
         batch = Tokenizer().document(typed)
         test = extents(map(batch.tokens, range(len(batch))))
@@ -78,7 +83,10 @@ def speed(text, sentences, copies=100):
             batches = read_batches([str(path)], kind, None, Tokenizer())
             report(f"--input {kind}", lambda batches=batches: sum(batch.n_tokens for batch in batches))
     report("lists of tokens", lambda: sum(TokenBatch.from_tokens(sentences).n_tokens for _ in range(copies)))
-    report("NLTKWordTokenizer, by line", lambda: sum(map(len, map(NLTKWordTokenizer().tokenize, text.split("\n")))))
+    report(
+        "NLTKWordTokenizer, by line",
+        lambda: sum(map(len, map(NLTKWordTokenizer().tokenize, text.split("\n")))),
+    )
 
 
 if __name__ == "__main__":

@@ -42,8 +42,11 @@ def read_batches(
     Without `input`, a file is read as `default` unless it is plainly trees or CoNLL-U. In the kinds that have
     a sentence on each line, a blank line or a skipped one is an empty sentence. Only "tagged" gives tags.
     """
+    names = text_files.expand(files)
+    if input == "trees" and files:
+        names = list(files)  # The tree reader knows which files of a folder to pass over.
     with Skipper(skip_invalid, "sentence") as skipper:
-        for name in text_files.expand(files):
+        for name in names:
             kind = input
             if kind is None:
                 kind, name = detect_format(name, encoding)
@@ -113,11 +116,15 @@ class _Reader:
 
     def read_trees(self) -> Iterator[TokenBatch]:
         from headwise.text.batch import TokenBatch
-        from headwise.trees import read_trees
+        from headwise.trees import Profile, normalise, read_trees
+        from headwise.trees.induction import built_in_profile
 
         trees = read_trees(self.name, encoding=self.encoding, skip_invalid=self.skip_invalid)
-        for group in self._grouped((tree.tokens for tree in trees), len):
-            yield TokenBatch.from_tokens(group, escaped=False)
+        profile = None
+        for group in self._grouped(trees, lambda tree: len(tree.leaves())):
+            profile = profile or built_in_profile(group)
+            rules = profile or Profile.load()
+            yield TokenBatch.from_tokens([normalise(tree, rules).leaves() for tree in group], escaped=False)
 
     def read_conllu(self) -> Iterator[TokenBatch]:
         from headwise.text.batch import TokenBatch

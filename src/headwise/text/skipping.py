@@ -25,7 +25,7 @@ class Skipper:
             message = f"skipped {self._count:,} invalid {units}; the first: {self._first}"
             warnings.warn(message, HeadwiseWarning, stacklevel=2)
 
-    def reject(self, error: InputError, source: str, line: int) -> None:
+    def reject(self, error: InputError, source: str, line: int | None) -> None:
         """`source` and `line` place an error that does not know its own place."""
         error.source = error.source or source
         error.line = error.line or line

@@ -1,0 +1,235 @@
+"""The bigram dependency parser."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from headwise._threads import ordered_map
+from headwise.dependency._chart import Search
+from headwise.dependency._pairs import FIELDS, PIECE, ROLES, score_arcs
+from headwise.dependency.counting import ROLE, TAG, Corpus
+from headwise.dependency.parses import DependencyParse
+from headwise.dependency.relations import Labeller
+from headwise.dependency.tagset import Tagset
+from headwise.errors import InputError, LimitError
+from headwise.estimation._table import FrozenTable
+from headwise.storage import Bundle, StrPath, load_model, model_from_bytes, model_to_bytes, save_model
+from headwise.tagging.hmm_tagger import HmmTagger
+from headwise.text.batch import TokenBatch
+from headwise.text.tokenizer import Tokenizer
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from headwise.text.conllu import Sentence
+    from headwise.trees import Profile, Tree
+
+MAX_K = 1000
+
+_SENTENCES_AT_ONCE = 128
+_TOKENS_AT_ONCE = 4096
+
+
+class DependencyParser:
+    """Tags a sentence and finds its best projective tree. Read-only, and safe to share between threads.
+
+    A sentence is a string, which is tokenized, or a list of tokens.
+    """
+
+    def __init__(self, bundle: Bundle) -> None:
+        """Use `train` or `load`."""
+        self._bundle = bundle
+        self._tagset = Tagset.from_bundle(bundle.section("tagset"))
+        self._tagger = HmmTagger(bundle.section("tagger"))
+        n_tags, n_classes = len(self._tagset.pairs), self._tagset.n_classes + 1
+        self._labeller = Labeller(bundle.section("relations"), n_tags)
+        self._weights = bundle.array("weights", np.float64, None)
+        self._steps = bundle.array("steps", np.float32, n_tags, 2, n_classes, n_classes)
+        self._tables = tuple(FrozenTable(bundle.section(f"links{i}")) for i in range(len(self._weights)))
+        with bundle.reading():
+            self._floor = float(bundle.metadata["floor"])
+            self.tokenizer = Tokenizer(bool(bundle.metadata["split_hyphens"]))
+        if not (
+            len(self._tagger.tags) == n_tags
+            and 0 < len(self._tables) <= 32
+            and all(table.width == len(FIELDS) for table in self._tables)
+            and (abs(self._weights) < 1e3).all()
+            and (abs(self._steps) < 1e3).all()
+        ):
+            raise bundle.damaged("its parts do not fit together")
+
+    @classmethod
+    def train(
+        cls,
+        sentences: Iterable[Sentence | Tree],
+        *,
+        dev: Iterable[Sentence | Tree] | None = None,
+        profile: Profile | None = None,
+        skip_invalid: bool = False,
+    ) -> DependencyParser:
+        """Learn from what `read_conllu` or `read_trees` yields. Trees get their heads from the profile.
+
+        A few weights are fitted on `dev`, or else on the last tenth of the sentences before those are counted.
+        """
+        from headwise.dependency.training import train_bundle
+
+        return cls(train_bundle(sentences, dev, profile, skip_invalid))
+
+    @classmethod
+    def load(cls, path: StrPath) -> DependencyParser:
+        return cls(load_model(path, "dependency"))
+
+    def save(self, path: StrPath) -> None:
+        save_model(path, self._bundle)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (model_to_bytes(self._bundle),)
+
+    def parse(self, sentence: str | Sequence[str], *, tags: Sequence[str] | None = None) -> DependencyParse:
+        """`tags`, universal or the treebank's own, take the place of the tagger's."""
+        return self.parse_batch(self._pack(sentence, tags))[0]
+
+    def parse_many(
+        self, sentences: Iterable[str | Sequence[str]], *, threads: int = 1
+    ) -> Iterator[DependencyParse]:
+        """Parse lazily, and in order."""
+        if isinstance(sentences, str):
+            raise TypeError("give a list of sentences, or call parse_text() to have a text split")
+        return itertools.chain.from_iterable(ordered_map(self.parse_batch, self._batches(sentences), threads))
+
+    def parse_text(self, document: str, *, threads: int = 1) -> list[DependencyParse]:
+        """Split a text into sentences and parse them. Their spans point into the text."""
+        batches = self.tokenizer.document(document).split(_TOKENS_AT_ONCE)
+        return [parse for parses in ordered_map(self.parse_batch, batches, threads) for parse in parses]
+
+    def parse_kbest(
+        self, sentence: str | Sequence[str], k: int, *, tags: Sequence[str] | None = None
+    ) -> list[DependencyParse]:
+        """Up to `k` different trees, best first. The first is that of `parse`."""
+        return self.kbest_of_batch(self._pack(sentence, tags), k)[0]
+
+    def parse_batch(self, batch: TokenBatch) -> list[DependencyParse]:
+        words = self._words(batch)
+        cuts = _cuts(words, batch.bounds)
+        arcs = score_arcs(self._tables, self._floor, self._weights, words, cuts)
+        heads, scores, confidences, totals = Search(self._steps).best(words, cuts, arcs, True)
+        log_probabilities = np.zeros(len(batch))
+        owners = np.searchsorted(batch.bounds, cuts[:-1], "right") - 1
+        np.add.at(log_probabilities, owners, scores - totals)
+        for sentence in np.flatnonzero(np.diff(batch.bounds) > PIECE):
+            start, end = batch.bounds[sentence : sentence + 2]
+            _join(heads[start:end], confidences[start:end], cuts[:-1][owners == sentence] - start)
+        return self._parses(
+            batch, range(len(batch)), Corpus(words, batch.bounds, heads), confidences, log_probabilities
+        )
+
+    def kbest_of_batch(self, batch: TokenBatch, k: int) -> list[list[DependencyParse]]:
+        """A sentence that is parsed in pieces has only one tree."""
+        if k < 1:
+            raise ValueError(f"k must be at least 1, not {k}")
+        if k > MAX_K:
+            raise LimitError(f"k is {k:,}, and the limit is {MAX_K:,}")
+        all_words, search = self._words(batch), Search(self._steps)
+        results = []
+        for index, (start, end) in enumerate(itertools.pairwise(batch.bounds.tolist())):
+            words, n = all_words[start:end], end - start
+            if not 0 < n <= PIECE:
+                results.append(self.parse_batch(batch.slice(index, index + 1)))
+                continue
+            bounds = np.array([0, n], np.int32)
+            arcs = score_arcs(self._tables, self._floor, self._weights, words, bounds).reshape(n, n)
+            posteriors, total = search.posteriors(words, arcs)
+            trees, scores = zip(*search.n_best(words, arcs, k), strict=True)
+            heads, own = np.array(trees, np.int32), np.arange(n)
+            confidences = posteriors[own, np.where(heads, heads - 1, own)].ravel()
+            copies = Corpus(
+                np.tile(words, (len(trees), 1)), np.arange(len(trees) + 1, dtype=np.int32) * n, heads.ravel()
+            )
+            results.append(
+                self._parses(batch, [index] * len(trees), copies, confidences, np.array(scores) - total)
+            )
+        return results
+
+    def _pack(self, sentence: str | Sequence[str], tags: Sequence[str] | None) -> TokenBatch:
+        batch = (
+            self.tokenizer.sentences([sentence])
+            if isinstance(sentence, str)
+            else TokenBatch.from_tokens([sentence])
+        )
+        if tags is not None:
+            if len(tags) != batch.n_tokens:
+                raise InputError(f"there are {batch.n_tokens} tokens and {len(tags)} tags: give one for each")
+            batch.tags = list(tags)
+        return batch
+
+    def _batches(self, sentences: Iterable[str | Sequence[str]]) -> Iterator[TokenBatch]:
+        first = 0
+        for is_raw, run in itertools.groupby(sentences, lambda sentence: isinstance(sentence, str)):
+            pack: Any = self.tokenizer.sentences if is_raw else TokenBatch.from_tokens
+            while group := list(itertools.islice(run, _SENTENCES_AT_ONCE)):
+                yield from pack(group, first=first).split(_TOKENS_AT_ONCE)
+                first += len(group)
+
+    def _words(self, batch: TokenBatch) -> NDArray[np.int32]:
+        tags = self._tagger.best(batch)
+        return self._tagset.words(
+            batch, tags if batch.tags is None else self._tagset.impose(batch.tags, tags)
+        )
+
+    def _parses(
+        self,
+        batch: TokenBatch,
+        sentences: Iterable[int],
+        trees: Corpus,
+        confidences: NDArray[np.float64],
+        log_probabilities: NDArray[np.float64],
+    ) -> list[DependencyParse]:
+        """`sentences` says which of the batch's each tree is over."""
+        relations = self._labeller.label(trees)
+        tags = [self._tagset.pairs[tag] for tag in trees.words[:, TAG].tolist()]
+        heads, sure = trees.heads.tolist(), np.minimum(confidences, 1).tolist()
+        extents = itertools.pairwise(trees.bounds.tolist())
+        return [
+            DependencyParse(
+                batch.tokens(index),
+                list(map(tuple, batch.spans[batch.bounds[index] : batch.bounds[index + 1]].tolist())),
+                [upos for upos, _ in tags[start:end]],
+                [xpos for _, xpos in tags[start:end]],
+                heads[start:end],
+                list(relations[start:end]),
+                sure[start:end],
+                min(log_probability, 0.0),
+                "ok" if end - start <= PIECE else "fallback",
+            )
+            for index, (start, end), log_probability in zip(
+                sentences, extents, log_probabilities.tolist(), strict=True
+            )
+        ]
+
+
+def _unpickle(data: bytes) -> DependencyParser:
+    return DependencyParser(model_from_bytes(data))
+
+
+def _cuts(words: NDArray[np.int32], bounds: NDArray[np.int32]) -> NDArray[np.int32]:
+    """The bounds of pieces that are not empty, nor too long. A long sentence is cut after punctuation if it can be."""
+    cuts = []
+    for sentence in np.flatnonzero(np.diff(bounds) > PIECE):
+        at, end = bounds[sentence : sentence + 2].tolist()
+        while end - at > PIECE:
+            pauses = np.flatnonzero(words[at + PIECE // 4 : at + PIECE // 2, ROLE] == ROLES["pause"])
+            at += PIECE // 4 + int(pauses[-1]) + 1 if len(pauses) else PIECE // 2
+            cuts.append(at)
+    return np.union1d(bounds, cuts).astype(np.int32)
+
+
+def _join(heads: NDArray[np.int32], confidences: NDArray[np.float64], starts: NDArray[np.int32]) -> None:
+    """Make one tree of a sentence's pieces, by hanging the later roots from the first."""
+    roots = np.flatnonzero(heads == 0)
+    heads += np.repeat(starts, np.diff([*starts, len(heads)]))
+    heads[roots[1:]] = roots[0] + 1
+    confidences[roots] = 0

@@ -1,0 +1,63 @@
+"""What the dependency parser returns."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from headwise.text.conllu import Sentence
+
+
+@dataclass(frozen=True)
+class DependencyParse:
+    """A tree over a sentence's tokens, with an entry for each token in each list.
+
+    `str()` gives CoNLL-U. In a partial parse, the head and the relation of an arc that is left out are None.
+    """
+
+    tokens: list[str]
+    spans: list[tuple[int, int]]  # character offsets
+    upos: list[str]  # "_" where the treebank had no such column
+    xpos: list[str]
+    heads: list[int | None]  # counting from 1, with 0 for the root
+    relations: list[str | None]
+    confidences: list[float]  # how probable each head is, over all trees
+    log_probability: float  # of the heads, given the words and their tags
+    status: str  # "ok", or "fallback" for a long sentence that was parsed in pieces
+
+    def above(self, confidence: float, relations: Collection[str] | None = None) -> DependencyParse:
+        """Keep the arcs that have at least this confidence and, if any are given, one of these relations."""
+        return self._keeping(
+            value >= confidence and (relations is None or relation in relations)
+            for value, relation in zip(self.confidences, self.relations, strict=True)
+        )
+
+    def shared_with(self, others: Sequence[DependencyParse]) -> DependencyParse:
+        """Keep the arcs that all of these other parses of the sentence have too."""
+        return self._keeping(
+            all(other.heads[i] == head for other in others) for i, head in enumerate(self.heads)
+        )
+
+    def annotate(self, sentence: Sentence) -> Sentence:
+        """Write the tags and arcs into a copy of a CoNLL-U sentence with the same words."""
+        tags = {
+            name: values
+            for name, values in (("upos", self.upos), ("xpos", self.xpos))
+            if set(values) != {"_"}
+        }
+        return sentence.with_columns(head=self.heads, deprel=self.relations, **tags)
+
+    def __str__(self) -> str:
+        spaces = [
+            end != start
+            for (_, end), (start, _) in zip(self.spans, [*self.spans[1:], (-1, -1)], strict=False)
+        ]
+        return str(self.annotate(Sentence.from_tokens(self.tokens, spaces)))
+
+    def _keeping(self, flags: Iterable[bool]) -> DependencyParse:
+        kept = list(flags)
+        return replace(
+            self,
+            heads=[head if keep else None for head, keep in zip(self.heads, kept, strict=True)],
+            relations=[name if keep else None for name, keep in zip(self.relations, kept, strict=True)],
+        )
