@@ -1,0 +1,108 @@
+"""Counts of counts, and the corrected counts that follow from them alone."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from headwise.estimation.interpolation import Floats
+
+_USUAL_DISCOUNTS = (0.5, 1.0, 1.5)
+_AGREEMENT = 1.6  # standard deviations, within which Simple Good-Turing trusts its line
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """`types[i]` distinct events were each seen `counts[i]` times. The counts are positive and rise.
+
+    Each method that corrects counts returns one value for each of `counts`. Where a small or repetitive
+    sample leaves its formula without a sensible answer, it subtracts `discount()` instead.
+    """
+
+    counts: Floats
+    types: Floats
+
+    @classmethod
+    def of(cls, counts: ArrayLike) -> Spectrum:
+        """The spectrum of one count for each event."""
+        values, types = np.unique(np.asarray(counts), return_counts=True)
+        return cls(values[values > 0].astype(np.float64), types[values > 0].astype(np.float64))
+
+    @classmethod
+    def from_mapping(cls, types_by_count: Mapping[int, float]) -> Spectrum:
+        pairs = sorted((count, types) for count, types in types_by_count.items() if count > 0 and types > 0)
+        return cls(*np.array(pairs, np.float64).reshape(-1, 2).T)
+
+    @property
+    def tokens(self) -> float:
+        return float(self.counts @ self.types)
+
+    @property
+    def unseen_mass(self) -> float:
+        """The Good-Turing chance that the next token is of a new type."""
+        return self.n(1) / self.tokens if self.counts.size else 1.0
+
+    def n(self, count: float) -> float:
+        """How many events were seen exactly `count` times."""
+        return float(self.types[self.counts == count].sum())
+
+    def good_turing(self) -> Floats:
+        """The raw estimate (r + 1) n(r + 1) / n(r), which is 0 wherever the spectrum has a gap."""
+        following = np.zeros_like(self.types)
+        following[:-1] = self.types[1:] * (np.diff(self.counts) == 1)
+        return (self.counts + 1) * following / self.types
+
+    def discount(self) -> float:
+        """Ney's estimate of one absolute discount."""
+        once, twice = self.n(1), self.n(2)
+        return once / (once + 2 * twice) if once and twice else _USUAL_DISCOUNTS[0]
+
+    def modified_discounts(self) -> tuple[float, ...]:
+        """Chen and Goodman's discounts for counts of one, of two, and of three or more."""
+        n = [self.n(count) for count in range(5)]
+        if all(n[1:4]):
+            discounts = tuple(r - (r + 1) * self.discount() * n[r + 1] / n[r] for r in (1, 2, 3))
+            if min(discounts) > 0:
+                return discounts
+        return _USUAL_DISCOUNTS
+
+    def simple_good_turing(self) -> Floats:
+        """Gale and Sampson's estimate, scaled to leave exactly `unseen_mass`."""
+        r, n = self.counts, self.types
+        if len(r) < 2 or r[0] != 1:
+            return r - self.discount()
+        edges = np.concatenate([[0], r, [2 * r[-1] - r[-2]]])
+        slope = np.polyfit(np.log(r), np.log(2 * n / (edges[2:] - edges[:-2])), 1)[0]
+        if slope >= -1:
+            return r - self.discount()
+        raw, line = self.good_turing(), r * (1 + 1 / r) ** (slope + 1)
+        following = raw * n / (r + 1)
+        deviation = (r + 1) / n * np.sqrt(following * (1 + following / n))
+        still_raw = np.logical_and.accumulate((raw > 0) & (abs(raw - line) > _AGREEMENT * deviation))
+        corrected = np.where(still_raw, raw, line)
+        return corrected * (self.tokens - n[0]) / (corrected @ n)
+
+    def katz(self, limit: int) -> Floats:
+        """Good-Turing for counts up to `limit`, scaled so that they alone pay for the unseen events."""
+        raw = self.good_turing()
+        for top in range(min(limit, len(raw) - 1), 0, -1):
+            if self.counts[top] != top + 1:
+                continue
+            spared = (top + 1) * self.types[top] / self.types[0]
+            if spared < 1:
+                ratios = (raw[:top] / self.counts[:top] - spared) / (1 - spared)
+                if ratios.min() > 1e-9 and ratios.max() <= 1:
+                    return np.concatenate([ratios * self.counts[:top], self.counts[top:]])
+        return self.counts - self.discount()
+
+    def generalised(self) -> Floats:
+        """Eisele's estimate: Good-Turing for singletons, and one discount for all other counts."""
+        once, twice = self.n(1), self.n(2)
+        if once and twice:
+            single, discount = 2 * twice / once, 2 * twice / (self.types.sum() - once)
+            if single < 1 and single < 2 - discount:
+                return np.where(self.counts == 1, single, self.counts - discount)
+        return self.counts - self.discount()
