@@ -46,9 +46,8 @@ def run(folder, part):
     tagged = flat(parse.upos for parse in parses) == flat(sentence.column("upos") for sentence in test)
     before, after = (100 * np.mean(heads == gold) for heads in neighbour_baselines(test))
     print(f"{folder.name}, {part}: {len(gold):,} words, punctuation included")
-    print(
-        f"  UAS {100 * attached.mean():.2f}  LAS {100 * (attached & named).mean():.2f}  UPOS {100 * tagged.mean():.2f}"
-    )
+    uas, las, upos = (100 * right.mean() for right in (attached, attached & named, tagged))
+    print(f"  UAS {uas:.2f}  LAS {las:.2f}  UPOS {upos:.2f}")
     print(f"  attach to the word before: UAS {before:.2f}; to the word after: UAS {after:.2f}")
     print(
         f"  training {training:.1f} s, model {size / 1e6:.1f} MB, {len(gold) / parsing:,.0f} words a second"

@@ -28,7 +28,7 @@ def raw_text(sentences):
 
 
 def extents(sentences):
-    """Where tokens and sentences lie, counting only the characters that show, as the CoNLL 2018 scorer does."""
+    """Where tokens and sentences lie, counting only the characters that show."""
     tokens, wholes, at = set(), set(), 0
     for sentence in sentences:
         start = at

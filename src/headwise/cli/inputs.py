@@ -136,7 +136,7 @@ class _Reader:
             return batch
 
         sentences = read_conllu(self.name, self.encoding, skip_invalid=self.skip_invalid)
-        for group in self._grouped(sentences, lambda sentence: len(sentence.rows)):
+        for group in self._grouped(sentences, lambda sentence: len(sentence.words)):
             try:
                 yield pack(group)
             except InputError:

@@ -57,7 +57,7 @@ def write_parses(
     threads: int,
     min_confidence: float | None,
 ) -> None:
-    """JSON is an object on a line for each sentence; with `kbest`, its "parses" are a list of such objects."""
+    """JSON has a line for each sentence: its parse, or with `kbest` an object with a list of "parses"."""
     if format not in ("conllu", "json"):
         raise click.UsageError(
             f"a dependency model cannot write {format}: use --format conllu or --format json"

@@ -1,8 +1,8 @@
 # Eisner's chart over projective trees with one root, in which a dependent also sees its nearer sibling.
 #
-# An item is a half of a subtree: its head is at one end of the span. An *open* item has just attached the word
-# at its other end, whose outer half is still to come; a *closed* item is whole. `edge` is the one definition
-# of how items combine, for the best tree, the n best and the sums alike.
+# An item is a half of a subtree: its head is at one end of the span. An *open* item has just attached the
+# word at its other end, whose outer half is still to come; a *closed* item is whole. `edge` is the one
+# definition of how items combine, for the best tree, the n best and the sums alike.
 
 from libc.stdint cimport int32_t
 
@@ -53,7 +53,8 @@ cdef inline Edge edge(const Chart* chart, int kind, int first, int last, int way
         return Edge(item_index(n, CLOSED_RIGHT, first, at), item_index(n, CLOSED_LEFT, at + 1, last), -1, 0)
     if kind == OPEN_LEFT:
         return Edge(
-            item_index(n, SIBLINGS, first, at + 1) if at + 1 < last else item_index(n, CLOSED_RIGHT, first, at),
+            item_index(n, SIBLINGS, first, at + 1) if at + 1 < last
+            else item_index(n, CLOSED_RIGHT, first, at),
             item_index(n, OPEN_LEFT, at + 1, last),
             first * n + last,
             step(chart, last, 0, at + 1, first),

@@ -12,7 +12,7 @@ import itertools
 import numpy as np
 
 cdef enum:
-    NEGLIGIBLE = 25  # a term this far below the largest, in natural logs, is left out of a sum
+    NEGLIGIBLE = 16  # a term this far below the largest, in natural logs, is left out of a sum
 
 
 cdef inline double _best(const Chart* chart, int kind, int first, int last) noexcept nogil:
@@ -98,13 +98,16 @@ cdef inline void _pass_down(
     const Chart* chart, int kind, int first, int last, double* flow, double* posteriors
 ) noexcept nogil:
     cdef int way, item = item_index(chart.n, kind, first, last)
-    cdef double share
+    cdef double below, share
     cdef Edge e
-    if flow[item] < 1e-12:
+    if flow[item] < 1e-8:
         return
     for way in range(count_edges(kind, first, last)):
         e = edge(chart, kind, first, last, way)
-        share = flow[item] * exp(edge_score(chart, e) - chart.items[item])
+        below = chart.items[item] - edge_score(chart, e)
+        if below >= NEGLIGIBLE:
+            continue
+        share = flow[item] * exp(-below)
         flow[e.left] += share
         flow[e.right] += share
         if e.arc >= 0:
@@ -139,6 +142,7 @@ cdef class Search:
     cdef Chart chart
     cdef const float[:, :, :, ::1] steps
     cdef double[::1] room  # for the items, and as much again for their flow
+    cdef double* flow
 
     def __cinit__(self, const float[:, :, :, ::1] steps not None):
         if not (steps.shape[0] and steps.shape[1] == 2 and 1 < steps.shape[2] == steps.shape[3]):
@@ -148,6 +152,7 @@ cdef class Search:
         self.chart.steps = &steps[0, 0, 0, 0]
         self.chart.n_classes = <int>steps.shape[2]
         self.chart.items = &self.room[0]
+        self.flow = &self.room[self.room.shape[0] // 2]
 
     cdef int _load(self, const int32_t[:, ::1] words, const double* arcs, int first, int n) except -1 nogil:
         cdef const Word* word
@@ -161,15 +166,15 @@ cdef class Search:
                 raise ValueError("a word's tag is out of range")
         return 0
 
-    def best(self, const int32_t[:, ::1] words, const int32_t[::1] bounds, const double[::1] arcs, bint sums):
-        """For sentences whose squares of arcs lie back to back: each word's head and each sentence's score.
+    def best(self, const int32_t[:, ::1] words, const int32_t[::1] bounds, const double[::1] arcs):
+        """Parse sentences whose squares of arcs lie back to back.
 
-        With `sums`, also the posterior of each word's arc and the log of each sentence's sum over all trees.
+        Returns each word's head, each tree's score, each arc's posterior, and the log of each sum over trees.
         """
         check_sentences(words, bounds)
         cdef Py_ssize_t i, at = 0, count = bounds.shape[0] - 1
         cdef int word, head, n
-        arrays = np.zeros(words.shape[0], np.int32), np.zeros(count), np.zeros(words.shape[0]), np.zeros(count)
+        arrays = np.zeros(len(words), np.int32), np.zeros(count), np.zeros(len(words)), np.zeros(count)
         cdef int32_t[::1] heads = arrays[0]
         cdef double[::1] scores = arrays[1], confidences = arrays[2], totals = arrays[3]
         cdef double[::1] posteriors = np.empty(LONGEST_PIECE * LONGEST_PIECE)
@@ -183,11 +188,10 @@ cdef class Search:
                 self._load(words, &arcs[at], bounds[i], n)
                 at += n * n
                 scores[i] = _best_tree(&self.chart, &heads[bounds[i]])
-                if sums:
-                    totals[i] = _arc_posteriors(&self.chart, &self.room[self.room.shape[0] // 2], &posteriors[0])
-                    for word in range(n):
-                        head = heads[bounds[i] + word]
-                        confidences[bounds[i] + word] = posteriors[word * n + (head - 1 if head else word)]
+                totals[i] = _arc_posteriors(&self.chart, self.flow, &posteriors[0])
+                for word in range(n):
+                    head = heads[bounds[i] + word]
+                    confidences[bounds[i] + word] = posteriors[word * n + (head - 1 if head else word)]
         return arrays
 
     cdef int _load_one(self, const int32_t[:, ::1] words, const double[:, ::1] arcs) except -1:
@@ -202,7 +206,7 @@ cdef class Search:
         cdef double[:, ::1] out = result
         cdef double total
         with nogil:
-            total = _arc_posteriors(&self.chart, &self.room[self.room.shape[0] // 2], &out[0, 0])
+            total = _arc_posteriors(&self.chart, self.flow, &out[0, 0])
         return result, total
 
     def n_best(self, const int32_t[:, ::1] words, const double[:, ::1] arcs, int k):

@@ -92,7 +92,9 @@ cdef inline Sentence sentence_of(const Word* words, int n) noexcept nogil:
     return sentence
 
 
-cdef inline void fill_pair(const Sentence* s, int head, int word, const Gap* gap, int32_t* row) noexcept nogil:
+cdef inline void fill_pair(
+    const Sentence* s, int head, int word, const Gap* gap, int32_t* row
+) noexcept nogil:
     """Complete a row that `describe` has filled from FORM on. The root stands before the first word."""
     cdef int field, left = min(head, word), right = max(head, word), apart = right - left
     cdef int side = 2 if head == ROOT else head < word
@@ -103,7 +105,7 @@ cdef inline void fill_pair(const Sentence* s, int head, int word, const Gap* gap
     else:
         describe(s.words, s.n, head, row)
     row[SIDE] = side
-    row[DISTANCE] = side + 3 * (apart if apart < 5 else 5 + (apart > 6) + (apart > 9) + (apart > 14) + (apart > 24))
+    row[DISTANCE] = side + 3 * (min(apart, 5) + (apart > 6) + (apart > 9) + (apart > 14) + (apart > 24))
     row[DELTA] = side + 3 * (
         (apart == 1) | (gap.verbs > 0) << 1 | min(gap.pauses, 3) << 2
         | (apart > 1 and s.words[left + 1].role == PAUSE) << 4

@@ -4,8 +4,8 @@ from libc.math cimport log
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from headwise.estimation._slots cimport scramble
-from headwise.estimation._table cimport FrozenTable, TableC, table_probability
+from headwise.estimation._slots cimport prefetch, scramble, slots_home
+from headwise.estimation._table cimport FrozenTable, TableC, event_key, level_key, table_probability
 from headwise.estimation._vocabulary cimport hash_bytes
 
 import numpy as np
@@ -144,19 +144,26 @@ cdef int _convene(Panel* panel, tuple tables, double floor) except -1:
 
 
 cdef inline double _log_odds(double p) noexcept nogil:
-    p = p if 1e-9 < p < 0.9999 else 0.9999 if p >= 0.9999 else 1e-9  # which also takes NaN from a damaged file
+    p = p if 1e-9 < p < 0.9999 else 0.9999 if p >= 0.9999 else 1e-9  # NaN, from a damaged file, too
     return log(p / (1 - p))
 
 
 cdef inline void _consult(const Panel* panel, const int32_t* row, double* evidence) noexcept nogil:
     cdef double first = table_probability(panel.tables[0], row, LINKED_OUTCOME)
-    cdef int i
+    cdef uint64_t key
+    cdef int i, level
     evidence[0] = _log_odds(first)
-    for i in range(1, panel.count):
-        if first >= panel.floor:
-            evidence[i] = _log_odds(table_probability(panel.tables[i], row, LINKED_OUTCOME))
-        else:
+    if not first >= panel.floor:
+        for i in range(1, panel.count):
             evidence[i] = evidence[0]
+        return
+    for i in range(1, panel.count):  # The tables are far larger than the cache, so wait for all at once.
+        for level in range(panel.tables[i].levels):
+            key = level_key(panel.tables[i], level, row)
+            prefetch(slots_home(&panel.tables[i].slots, scramble(key)))
+            prefetch(slots_home(&panel.tables[i].slots, event_key(key, LINKED_OUTCOME)))
+    for i in range(1, panel.count):
+        evidence[i] = _log_odds(table_probability(panel.tables[i], row, LINKED_OUTCOME))
 
 
 def weigh_rows(tuple tables not None, double floor, const int32_t[:, ::1] rows):

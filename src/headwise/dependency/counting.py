@@ -93,7 +93,7 @@ class LinkCounts:
         self._linked = np.concatenate([self._linked, linked])
 
     def freeze(self) -> FrozenTable:
-        """A level that saw `linked` of `met` adds linked / (met + c), and leaves c / (met + c) to the next."""
+        """A level that saw `linked` of `met` adds linked / (met + c), and passes on c / (met + c)."""
         keys, values = [], []
         outcomes = np.full(len(self._linked), LINKED, np.int32)
         for level, tally in enumerate(self._met):

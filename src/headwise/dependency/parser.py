@@ -73,7 +73,7 @@ class DependencyParser:
     ) -> DependencyParser:
         """Learn from what `read_conllu` or `read_trees` yields. Trees get their heads from the profile.
 
-        A few weights are fitted on `dev`, or else on the last tenth of the sentences before those are counted.
+        A few weights are fitted on `dev`, or else on the last tenth of the sentences before it is counted.
         """
         from headwise.dependency.training import train_bundle
 
@@ -116,7 +116,7 @@ class DependencyParser:
         words = self._words(batch)
         cuts = _cuts(words, batch.bounds)
         arcs = score_arcs(self._tables, self._floor, self._weights, words, cuts)
-        heads, scores, confidences, totals = Search(self._steps).best(words, cuts, arcs, True)
+        heads, scores, confidences, totals = Search(self._steps).best(words, cuts, arcs)
         log_probabilities = np.zeros(len(batch))
         owners = np.searchsorted(batch.bounds, cuts[:-1], "right") - 1
         np.add.at(log_probabilities, owners, scores - totals)
@@ -216,7 +216,7 @@ def _unpickle(data: bytes) -> DependencyParser:
 
 
 def _cuts(words: NDArray[np.int32], bounds: NDArray[np.int32]) -> NDArray[np.int32]:
-    """The bounds of pieces that are not empty, nor too long. A long sentence is cut after punctuation if it can be."""
+    """Bounds of pieces neither empty nor too long. A long sentence is cut after punctuation if it can be."""
     cuts = []
     for sentence in np.flatnonzero(np.diff(bounds) > PIECE):
         at, end = bounds[sentence : sentence + 2].tolist()

@@ -70,7 +70,7 @@ def train_bundle(
         pairs = ((examples[i].tokens, [names[tag] for tag in tags[i]]) for i in range(count))
         return HmmTagger.train(pairs, names)
 
-    # The weights are fitted on sentences that the tables and the tagger have not seen, with the tagger's tags.
+    # The weights are fitted on sentences that are new to the tables and to the tagger that tags them.
     held_out = examples_of(given_dev, profile, skip_invalid)
     seen = len(examples)
     if not held_out:
@@ -198,6 +198,6 @@ def _scale(
     for _ in range(6):
         scale = (low + high) / 2
         search = Search((scale * steps).astype(np.float32))
-        heads, _, confidences, _ = search.best(trial.words, trial.bounds, scale * arcs, True)
+        heads, _, confidences, _ = search.best(trial.words, trial.bounds, scale * arcs)
         low, high = (low, scale) if confidences.sum() > (heads == trial.heads).sum() else (scale, high)
     return (low + high) / 2

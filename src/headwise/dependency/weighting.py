@@ -13,8 +13,8 @@ _PULL = 10.0  # towards equal weights, which is all that a tiny treebank has to 
 def fit_weights(evidence: Floats, offsets: NDArray[np.int64], links: NDArray[np.int64]) -> Floats:
     """Find the weights under which words most probably choose their true heads, by Newton's method.
 
-    `evidence` has a row for each candidate head and a column for each table. `offsets` cut the rows into words,
-    and `links` are the true heads' rows.
+    `evidence` has a row for each candidate head and a column for each table. `offsets` cut the rows into
+    words, and `links` are the true heads' rows.
     """
     n_tables = evidence.shape[1]
     weights = prior = np.full(n_tables, 1 / n_tables)

@@ -90,7 +90,7 @@ cdef class Packer:
             name = f"sentence {sentence}" if sentence else "the sentence"
             raise LimitError(f"{name} is over the limit of {self.max_tokens:,} tokens: split it")
         if self.fault == LARGE_BATCH:
-            raise LimitError(f"the text is over the limit of {self.max_bytes:,} bytes at once: give it in parts")
+            raise LimitError(f"the text is over the limit of {self.max_bytes:,} bytes at once: split it")
         spans = np.empty((self.n_tokens, 2), np.int64)
         _fill(spans, 0, self.spans, self.n_tokens * 2 * sizeof(int64_t))
         return (

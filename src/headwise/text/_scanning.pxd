@@ -1,8 +1,8 @@
 # The rules that find tokens.
 #
-# They read *folded* text: one byte for each character that shows, in which every way of typing a quote, a dash
-# or a space has become the ASCII one, and other scripts have become the stand-ins below. PADDING spaces lie on
-# both sides of it, so a rule may look a few characters away without a check.
+# They read *folded* text: one byte for each character that shows, in which every way of typing a quote, a
+# dash or a space has become the ASCII one, and other scripts have become the stand-ins below. PADDING spaces
+# lie on both sides of it, so a rule may look a few characters away without a check.
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 
@@ -75,7 +75,8 @@ cdef inline uint8_t lowered(uint8_t c) noexcept nogil:
     return c + 32 if c'A' <= c <= c'Z' else c
 
 cdef inline uint8_t previous(const uint8_t* text) noexcept nogil:
-    return (text - 1)[0]
+    """A full stop counts as a space, as the text may be cut after it."""
+    return c' ' if (text - 1)[0] == FULL_STOP else (text - 1)[0]
 
 
 cdef inline int match(const uint8_t* text, const char* word) noexcept nogil:
@@ -235,6 +236,8 @@ cdef inline int _word(const Rules* rules, const uint8_t* text, Kind* kind) noexc
         return flags >> SPLIT_SHIFT
     if text[n] == c"'" and flags & CLIPPED_BACK and not is_alnum(text[n + 1]):
         return n + 1
+    if text[n] == c'$' and n <= 2 and not is_letter(text[n + 1]):
+        return n + 1  # US$
     if text[n] == c'/' and n == 1 and lowered(text[0]) == c'w' and not is_alnum(previous(text)):
         return 2
     if text[n] == c'.' and (text[n + 1] != c'.' or text[n + 2] != c'.') and (

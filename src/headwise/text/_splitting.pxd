@@ -97,7 +97,9 @@ cdef inline Answer _no_report_follows(const Passage* p, int32_t k) noexcept nogi
     return YES
 
 
-cdef inline Answer _after_stop(const Passage* p, const Sentence* open, int32_t stop, int32_t k) noexcept nogil:
+cdef inline Answer _after_stop(
+    const Passage* p, const Sentence* open, int32_t stop, int32_t k
+) noexcept nogil:
     """Whether the sentence ends at token `k`, the last of the closing marks after token `stop`."""
     cdef Token token = p.tokens[stop]
     cdef const uint8_t* following
@@ -126,6 +128,8 @@ cdef inline Answer _after_stop(const Passage* p, const Sentence* open, int32_t s
         return NO
     if cased and is_upper(following[0]) and (k > stop or match(p.text + token.start, b"etc.")):
         return YES
+    if not (cased or is_lower(following[1]) and is_upper(following[0])) and _flags(p, k + 1) & LINKING:
+        return NO  # No capital marks this word out, and it is common inside a sentence.
     return YES if _flags(p, k + 1) & STARTER and p.tokens[k + 1].kind != SHORTENED else NO
 
 

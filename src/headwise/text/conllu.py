@@ -22,7 +22,7 @@ _RANGE_OR_EMPTY_NODE = re.compile(r"([0-9]{1,9})([-.])([0-9]{1,9})")
 
 @dataclass(slots=True)
 class Sentence:
-    """One sentence with all that its file said of it. `str()` gives its lines and the blank one after them."""
+    """One sentence with all that its file said of it. `str()` gives its lines and a blank one."""
 
     rows: list[list[str]]  # ten fields each: words, multiword tokens and empty nodes, in file order
     comments: list[str] = field(default_factory=list)  # whole lines, with their "#"
@@ -74,7 +74,7 @@ class Sentence:
         return [row[index] for row in self.rows if row[0].isdigit()]
 
     def with_columns(self, comments: Iterable[str] = (), **columns: Iterable[object]) -> Sentence:
-        """A copy with these columns replaced, as in `with_columns(xpos=tags, head=heads)`, and comments added."""
+        """A copy with these columns replaced, as in `with_columns(xpos=tags)`, and comments added."""
         copy = Sentence(
             [row.copy() for row in self.rows], [*self.comments, *comments], self.source, self.line
         )
@@ -93,7 +93,7 @@ class Sentence:
 def read_conllu(
     files: Path | Iterable[Path], encoding: str | None = None, *, skip_invalid: bool = False
 ) -> Iterator[Sentence]:
-    """Yield the sentences of CoNLL-U files. Faults that lose nothing, such as extra blank lines, are let by."""
+    """Yield the sentences of CoNLL-U files. Harmless faults, such as extra blank lines, are let by."""
     with Skipper(skip_invalid, "sentence") as skipper:
         for name in expand(files):
             source = source_name(name)

@@ -6,7 +6,7 @@ import re
 
 from headwise.text.files import Path, Peeked, peek
 
-_HEADER = re.compile(r"(?:[^\S\n]*(?:(?:[#%;]|\*x\*|//|<[^\n]*>)[^\n]*)?\n|/[*~](?s:.*?)[*~]/)*\s*")
+_HEADER = re.compile(r"(?:[^\S\n]*(?:(?:[#%;<]|\*x\*|//)[^\n]*)?\n|/[*~](?s:.*?)[*~]/)*\s*")
 _LABEL = r"(?![a-z]|[A-Z][a-z])[^\s()]+"  # unlike a word after a bracket in prose
 _OPENINGS = re.compile(rf"(?:\(\s*(?:{_LABEL}\s*)?)+")
 _TREE = re.compile(rf"(?:\(\s*(?:{_LABEL}\s*)?)+\([^\s()]+\s+[^\s()]+\s*\)")

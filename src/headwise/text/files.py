@@ -48,7 +48,11 @@ def expand(files: Path | Iterable[Path]) -> list[str]:
 
 def is_live(path: Path) -> bool:
     """Whether reading may have to wait for a writer, as it does on a pipe or a terminal."""
-    return not all(name != "-" and os.path.isfile(name) for name in expand(path))
+    try:
+        statuses = (os.fstat(sys.stdin.fileno()) if name == "-" else os.stat(name) for name in expand(path))
+        return not all(stat.S_ISREG(status.st_mode) for status in statuses)
+    except io.UnsupportedOperation:  # Standard input has been replaced by an object.
+        return True
 
 
 def read_lines(path: Path, encoding: str | None = None) -> Iterator[str]:

@@ -16,7 +16,7 @@ _COMPOUND = re.compile(r"[^\W\d]{2,}-[^\W\d]{2}")
 class Tokenizer:
     """Splits as the MASC treebank does, or with `split_hyphens=False` as the WSJ treebank does.
 
-    Every token is a stretch of the text, at the offsets in the batch's `spans`. Threads may share a tokenizer.
+    Every token is the stretch of the text that the batch's `spans` give. Threads may share a tokenizer.
     """
 
     def __init__(self, split_hyphens: bool = True) -> None:

@@ -21,7 +21,7 @@ _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 
 @dataclass(frozen=True)
 class Scales:
-    """An arc scores `acoustic` times its acoustic score, plus `lm` times its language score, plus `penalty`."""
+    """The factors on an arc's acoustic and language scores, and what is added for a word."""
 
     acoustic: float | None = None
     lm: float | None = None

@@ -29,7 +29,7 @@ def read_symbols(path: Path, encoding: str | None) -> dict[int, str]:
 
 
 def parse_kaldi(lines: Lines, scales: Scales, symbols: Symbols) -> Lattice:
-    """The utterance's name, then arcs whose weight is `graph cost,acoustic cost`, with alignments or without."""
+    """The utterance's name, then arcs whose weight is `graph cost,acoustic cost`."""
     name = None if KALDI_WEIGHT.search(lines[0][1]) else lines[0][1]
     rows = []
     for line, text in lines[name is not None :]:
