@@ -1,0 +1,1 @@
+"""Feature structures with named disjunctions, and their use in grammars."""

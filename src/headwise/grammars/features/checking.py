@@ -1,0 +1,216 @@
+"""Checking a feature grammar's constraints over the finished forest of its backbone."""
+
+from __future__ import annotations
+
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from headwise.grammars._refine import refine
+from headwise.grammars.features.graphs import STRUCTURE, Description, Node, Value, Workspace, resolve
+from headwise.grammars.features.syntax import FeatureRule, spell
+from headwise.grammars.packed import Arcs, Packed
+from headwise.grammars.tables import JOIN
+
+MAX_REMEMBERED = 300_000  # answers kept from one sentence to the next
+
+
+class Constraint(NamedTuple):
+    """A feature rule with its backbone: the index of the plain rule, and that rule's right side."""
+
+    backbone: int
+    symbols: Sequence[int]
+    features: FeatureRule
+
+
+class FeatureChecker:
+    """Splits a backbone forest by category. Threads take turns, because they share what has been solved."""
+
+    def __init__(self, constraints: Sequence[Constraint], mothers: Sequence[int]) -> None:
+        """`mothers` has the left side of each backbone rule."""
+        self._arguments = constraints, mothers
+        self._solver = _Solver(*self._arguments)
+        self._lock = threading.Lock()
+
+    def check(
+        self, packed: Packed, arcs: Arcs, goal: FeatureRule | None
+    ) -> tuple[Packed | None, Callable[[int], str]]:
+        """Return the trees whose features unify, and a function that spells a node's value."""
+        labels = packed.edges[3]
+        keys = np.maximum(labels, 0)
+        keys[labels < JOIN] = len(self._arguments[1]) + arcs.table[-2 - labels[labels < JOIN], 2]
+        with self._lock:
+            if len(self._solver.answers) > MAX_REMEMBERED:
+                self._solver = _Solver(*self._arguments)
+            solver = self._solver
+            try:
+                edges, nodes = refine(packed.graph, keys, solver.answer, solver.answers)
+                tops = np.flatnonzero(nodes[:, 0] == 0).tolist()
+                roots = [top for top in tops if goal is None or solver.matches(nodes.item(top, 1), goal)]
+            except BaseException:  # An interruption may have left its tables half written.
+                self._solver = _Solver(*self._arguments)
+                raise
+        return packed.refined(edges, nodes, roots) if roots else None, solver.label
+
+
+class _Signature(NamedTuple):
+    """A byte for each short path that has a value. Where two differ, unification is sure to fail."""
+
+    mask: int
+    code: int
+
+
+class _Category(NamedTuple):
+    symbol: int
+    description: Description | None  # None for a word
+    signature: _Signature
+
+
+class _Attempt:
+    """A rule with `dot` daughters matched, and the values that they gave its variables."""
+
+    __slots__ = ("bindings", "dot", "following", "rule", "signature")
+
+    def __init__(self, rule: Constraint, dot: int, bindings: Description) -> None:
+        self.rule, self.dot, self.bindings = rule, dot, bindings
+        self.signature: _Signature | None = None  # of the next daughter
+        self.following: dict[int, _Attempt | None] = {}
+
+    def instantiate(self, positions: Sequence[int]) -> tuple[Workspace, list[Value], list[Value]]:
+        """Build the variables and some of the rule's categories; the mother is at position 0."""
+        workspace = Workspace()
+        variables = workspace.thaw(self.bindings)
+        literals = [self.rule.features.categories[position] for position in positions]
+        names = range(len(self.rule.features.variables.sizes))
+        return workspace, variables, [workspace.thaw(x, names, variables)[-1] for x in literals if x]
+
+
+class _Prefix:
+    """All the attempts that one sequence of daughters leaves open, by the symbol that each needs next.
+
+    Carrying them together lets rules that come to the same thing on the same daughters give one tree.
+    """
+
+    def __init__(self, attempts: Sequence[_Attempt]) -> None:
+        self.waiting = defaultdict(list)
+        self.finished = defaultdict(list)
+        for attempt in attempts:
+            if attempt.dot < len(attempt.rule.symbols):
+                self.waiting[attempt.rule.symbols[attempt.dot]].append(attempt)
+            else:
+                self.finished[attempt.rule.backbone].append(attempt)
+
+
+class _Solver:
+    """Numbers the categories and prefixes that it meets, so that no unification is done twice."""
+
+    def __init__(self, constraints: Sequence[Constraint], mothers: Sequence[int]) -> None:
+        self.mothers = mothers
+        self.answers: dict[int, tuple[int, ...]] = {}
+        self.values: list[Any] = []
+        self.numbers: dict[Hashable, int] = {}
+        self.attempts: dict[tuple[int, int, Description], _Attempt] = {}
+        self.openings: dict[int, tuple[int, ...]] = {}
+        self.labels: dict[int, str] = {}
+        self.shifts: dict[tuple[str, str], int] = {}
+        self.codes: dict[str, int] = {}
+        self.start = _Prefix([_Attempt(rule, 0, rule.features.variables) for rule in constraints])
+
+    def answer(self, key: int, left: int, right: int) -> tuple[int, ...]:
+        """The values of an edge's head. The key is a backbone rule, or lies past them for a word."""
+        if left < 0 and key >= len(self.mothers):
+            return (self.category(key - len(self.mothers), None),)
+        prefix = self.start if left < 0 else self.values[left]
+        if isinstance(prefix, _Category):
+            if left not in self.openings:
+                self.openings[left] = self.extend(self.start, left)
+            if not self.openings[left]:
+                return ()
+            prefix = self.values[self.openings[left][0]]
+        return self.extend(prefix, right) if right >= 0 else self.finish(prefix, key)
+
+    def label(self, value: int) -> str:
+        if value not in self.labels:
+            self.labels[value] = spell(self.values[value].description, compact=True)
+        return self.labels[value]
+
+    def matches(self, value: int, goal: FeatureRule) -> bool:
+        workspace, _, (wanted,) = _Attempt(Constraint(-1, (), goal), 0, goal.variables).instantiate([0])
+        (found,) = workspace.thaw(self.values[value].description)
+        return workspace.unify(wanted, found) and workspace.freeze([]) is not None
+
+    def category(self, symbol: int, description: Description | None) -> int:
+        number = self.numbers.setdefault((symbol, description), len(self.values))
+        if number == len(self.values):
+            signature = self.sign(Workspace().thaw(description)[0]) if description else _Signature(0, 0)
+            self.values.append(_Category(symbol, description, signature))
+        return number
+
+    def extend(self, prefix: _Prefix, value: int) -> tuple[int, ...]:
+        symbol, description, (mask, code) = self.values[value]
+        attempts = []
+        for attempt in prefix.waiting.get(symbol, ()):
+            if attempt.signature is None:
+                wanted = attempt.instantiate([attempt.dot + 1])[2]
+                attempt.signature = self.sign(wanted[0]) if wanted else _Signature(0, 0)
+            if (attempt.signature.code ^ code) & mask & attempt.signature.mask:
+                continue
+            if value not in attempt.following:
+                attempt.following[value] = self.advance(attempt, description)
+            if following := attempt.following[value]:
+                attempts.append(following)
+        if not attempts:
+            return ()
+        number = self.numbers.setdefault(tuple(attempts), len(self.values))
+        if number == len(self.values):
+            self.values.append(_Prefix(attempts))
+        return (number,)
+
+    def advance(self, attempt: _Attempt, daughter: Description | None) -> _Attempt | None:
+        bindings: Description | None = attempt.bindings
+        if daughter:
+            workspace, variables, (wanted,) = attempt.instantiate([attempt.dot + 1])
+            if not workspace.unify(wanted, workspace.thaw(daughter)[0]):
+                return None
+            bindings = workspace.freeze(variables, len(attempt.rule.features.variables.sizes))
+        if bindings is None:
+            return None
+        following = _Attempt(attempt.rule, attempt.dot + 1, bindings)
+        return self.attempts.setdefault((id(attempt.rule), following.dot, bindings), following)
+
+    def finish(self, prefix: _Prefix, backbone: int) -> tuple[int, ...]:
+        by_mother = defaultdict(list)
+        for attempt in prefix.finished.get(backbone, ()):
+            by_mother[self.category(self.mothers[backbone], _instance(attempt, [0]))].append(attempt)
+        values = []
+        for mother, attempts in by_mother.items():
+            whole = range(attempts[0].dot + 1)
+            values += [mother] * (len({_instance(one, whole) for one in attempts}) if attempts[1:] else 1)
+        return tuple(values)
+
+    def sign(self, root: Value) -> _Signature:
+        mask = code = 0
+        pending = [("", resolve(root, {}))]
+        for path, node in pending:
+            assert isinstance(node, Node)
+            for feature, value in node.parts.items():
+                if isinstance(value, str):
+                    byte = self.codes.setdefault(value, len(self.codes) % 255 + 1)
+                elif value.kind == STRUCTURE:
+                    byte = 0
+                    if not path:
+                        pending.append((feature, value))
+                else:
+                    continue
+                shift = self.shifts.setdefault((path, feature), 8 * len(self.shifts))
+                mask |= 255 << shift
+                code |= byte << shift
+        return _Signature(mask, code)
+
+
+def _instance(attempt: _Attempt, positions: Sequence[int]) -> Description | None:
+    workspace, _, categories = attempt.instantiate(positions)
+    return workspace.freeze(categories)
