@@ -35,8 +35,8 @@ PARTS = [
 ]
 texts = st.lists(st.sampled_from(PARTS), max_size=30).map("".join)
 STORY = (
-    'Dr. Lee didn\'t go to the U.S. in May -- she waited... and waited. "Why?" her well-known friend asked. '
-    "It cost $1,200.50 (about a month's pay) for Acme Inc. and its staff! They cannot pay."
+    'Dr. Lee didn\'t go to the U.S. in May -- she waited... and waited. "Why?" her friend asked. '
+    "It cost $1,200.50 (about a month's pay) for Acme Inc. and its well-known staff! They cannot pay."
 )
 
 

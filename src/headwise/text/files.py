@@ -36,7 +36,7 @@ def expand(files: Path | Iterable[Path]) -> list[str]:
 
     Hidden files are left out of a folder. A missing file is reported now, before any work is done.
     """
-    names = [os.fspath(files)] if isinstance(files, str | os.PathLike) else list(map(os.fspath, files))
+    names = [os.fspath(files)] if isinstance(files, str | os.PathLike) else [os.fspath(f) for f in files]
     found = []
     for name in names or ["-"]:
         if name == "-" or isinstance(name, Peeked) or not stat.S_ISDIR(os.stat(name).st_mode):
