@@ -1,1 +1,5 @@
 """Discrete hidden Markov models."""
+
+from headwise.hmm.model import HMM
+
+__all__ = ["HMM"]

@@ -79,6 +79,21 @@ cdef class Lexicon:
         if ((sizes < 1) | (sizes > tag_count)).any():
             raise bundle.damaged("a word of the lexicon has no tags, or too many")
 
+    def listed(self, bytes text not None, const int32_t[::1] offsets, const uint8_t[::1] cases):
+        """The tags allowed, by index of token, for those that the lexicon lists."""
+        check_cuts(offsets, len(text))
+        cdef Py_ssize_t i
+        cdef int32_t number
+        cdef Word word
+        result = {}
+        for i in range(min(cases.shape[0], offsets.shape[0] - 1)):
+            read_word(<const uint8_t*>text + offsets[i], offsets[i + 1] - offsets[i], &word)
+            word.case = cases[i]
+            number = self.find(&word)
+            if number >= 0:
+                result[i] = [self.tags[index] for index in range(self.offsets[number], self.offsets[number + 1])]
+        return result
+
     cdef int32_t find(self, const Word* word) noexcept nogil:
         cdef int32_t number = vocabulary_find(&self.vocabulary.c, word.text, word.length)
         if number < 0 and (word.case == OPENING or word.case == BLIND):
@@ -90,7 +105,7 @@ cdef class Lexicon:
 cdef class Model:
     """A checked, read-only view of a tagger's bundle."""
 
-    cdef Words words
+    cdef readonly Words words
     cdef LogLinear spelling
     cdef FrozenTable transitions, before, after
     cdef const float[::1] log_priors
@@ -465,11 +480,11 @@ cdef class Decoder(Trellis):
                 result[position].append((one.context[0], one.context[1], one.context[2], one.emission))
         return result
 
-    def load_choices(self, list choices not None, Py_ssize_t opening, bint blind):
+    def load_choices(self, list choices not None, Py_ssize_t opening, bint blind, bint finished):
         """Lay out a sentence in which each position has several (UTF-8 spelling, log probability) pairs.
 
         Return each candidate's spelling, as an index into its position's choices. The word at `opening` is the
-        first with a cased letter.
+        first with a cased letter. Unless the sentence is `finished`, no boundary follows it.
         """
         cdef Word word
         cdef bytes spelling
@@ -490,5 +505,6 @@ cdef class Decoder(Trellis):
             if not width:
                 raise ValueError("each position needs a spelling")
             self.add_position(width)
-        self.add_position(1)
-        return np.array([*labels, 0], np.int32)
+        if finished:
+            self.add_position(1)
+        return np.array(labels + [0] * finished, np.int32)

@@ -216,13 +216,13 @@ def fold(str word not None):
 
 
 def read_words(bytes text not None, const int32_t[::1] offsets not None, const int32_t[::1] bounds not None):
-    """For each token: the hash of its folded form, its case, and whether its sentence is all in one case."""
+    """For each token: the hash of its folded form, its case as written, and its case as the tagger reads it."""
     check_cuts(offsets, len(text))
     check_cuts(bounds, offsets.shape[0] - 1)
     cdef Py_ssize_t sentence, i, tokens = offsets.shape[0] - 1
     result = np.empty(tokens, np.uint64), np.empty(tokens, np.uint8), np.empty(tokens, np.uint8)
     cdef uint64_t[::1] hashes = result[0]
-    cdef uint8_t[::1] cases = result[1], uniform = result[2]
+    cdef uint8_t[::1] cases = result[1], read_as = result[2]
     cdef uint64_t[::1] room = np.empty((int(np.diff(bounds).max(initial=0)) + 1) * sizeof(Word) // 8 + 1, np.uint64)
     cdef Word* words = <Word*>&room[0]
     cdef const uint8_t* start = text
@@ -233,7 +233,8 @@ def read_words(bytes text not None, const int32_t[::1] offsets not None, const i
             first = bounds[sentence]
             blind = read_sentence(start, &offsets[first], bounds[sentence + 1] - first, words)
             for i in range(bounds[sentence + 1] - first):
-                hashes[first + i], cases[first + i], uniform[first + i] = words[i].hash, words[i].case, blind
+                hashes[first + i], cases[first + i] = words[i].hash, words[i].case
+                read_as[first + i] = BLIND if blind and words[i].case != CASELESS else words[i].case
     return result
 
 
@@ -260,6 +261,15 @@ cdef class Words:
         if not ((trust >= 0) & (trust <= 1)).all():
             raise bundle.damaged("the weights of the letter cases are out of range")
         self.c.trust = trust.tolist()
+
+    def seen(self, const uint64_t[::1] hashes not None):
+        """Whether the training text held each of these words, from `read_words`."""
+        result = np.empty(hashes.shape[0], np.uint8)
+        cdef uint8_t[::1] out = result
+        cdef Py_ssize_t i
+        for i in range(hashes.shape[0]):
+            out[i] = main_tag(&self.c, hashes[i]) >= 0
+        return result.view(bool)
 
     def features(
         self, bytes text not None, const int32_t[::1] offsets, const int32_t[::1] tokens, const uint8_t[::1] cases

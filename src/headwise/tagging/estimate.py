@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,22 +30,22 @@ _CLASS_BITS = (4, 8, 16)  # the depths at which a word's bit string is read
 class Settings:
     """The defaults were tuned together on English, Hungarian and North Sami development data."""
 
-    rare: float = 3  # a word seen less often also gets tags from its spelling
+    rare: float = 4  # a word seen less often also gets tags from its spelling
     novelty: float = 0.35  # which counts as this many sightings
     cutoff: float = 0.008  # tags this far below a word's likeliest are not tried
     beam: float = 4.5  # nor are states this far behind, in natural logs
     neighbours: float = 0.8  # the power on the ratios for neighbouring tags
-    frequent: int = 20  # a word seen this often has ratios of its own
-    min_gain: float = 2.5  # a ratio is stored if it adds this much to the log likelihood
-    trigrams: Weighting = Weighting(diversity=3, discount=0.5)
+    frequent: int = 3  # a word seen this often has ratios of its own
+    min_gain: float = 0.5  # a ratio is stored if it adds this much to the log likelihood
+    trigrams: Weighting = Weighting(diversity=8, discount=1)
     bigrams: Weighting = Weighting(diversity=1, discount=0.5)
-    ratios: Weighting = Weighting(diversity=2, constant=5, discount=0.5)
-    spelling: Schedule = Schedule(epochs=3, rate=0.3, min_count=3, min_weight=0.1)
-    spelling_limit: int = 30  # the spelling model learns from words seen up to this often
+    ratios: Weighting = Weighting(diversity=1.5, constant=10, discount=0.5)
+    spelling: Schedule = Schedule(epochs=3, rate=0.3, min_count=2, min_weight=0.2)
+    spelling_limit: int = 15  # the spelling model learns from words seen up to this often
     # How far a count under the column's case speaks for a word in the row's: lower, Title, UPPER, miXed,
     # Opening, caseless, and a sentence all in one case.
     trust: tuple[tuple[float, ...], ...] = (
-        (1, 0, 0, 0, 0, 0, 0),
+        (1, 0, 0, 0, 0.3, 0, 0),
         (0, 1, 0, 0, 0, 0, 0),
         (0, 0, 1, 0, 0, 0, 0),
         (0, 0, 0, 1, 0, 0, 0),
@@ -54,18 +54,25 @@ class Settings:
         (1, 1, 1, 1, 1, 0, 0),
     )
 
+    @classmethod
+    def for_corpus(cls, tokens: int) -> Settings:
+        """The defaults, which prune more as the corpus grows, so that the model stays small."""
+        growth = min(tokens / 400_000, 2)
+        spelling = replace(cls.spelling, min_count=cls.spelling.min_count + int(4 * growth))
+        return cls(frequent=cls.frequent + int(24 * growth), min_gain=cls.min_gain + 2 * growth, spelling=spelling)
+
 
 def estimate(
     batch: TokenBatch, tags: Ints, tag_count: int, classes: Mapping[str, str] | None, settings: Settings
 ) -> Bundle:
     """Everything in a tagger's bundle but the names of its tags."""
-    hashes, cases, uniform = read_words(batch.forms, batch.form_offsets, batch.bounds)
+    hashes, cases, read_as = read_words(batch.forms, batch.form_offsets, batch.bounds)
     numbers, frequencies, spellings = _number_words(batch, hashes)
     words = _count_words(numbers, cases, tags, spellings, classes, settings)
 
     frequent = int((frequencies >= settings.frequent).sum())
-    seen_as = np.where(uniform.astype(bool) & (cases != _CASELESS), _BLIND, cases).astype(np.int32)
-    contexts = np.stack([tags, np.where(numbers < frequent, numbers, -1 - seen_as), np.full_like(tags, -1)], 1)
+    words_or_cases = np.where(numbers < frequent, numbers, -1 - read_as.astype(np.int32))
+    contexts = np.stack([tags, words_or_cases, np.full_like(tags, -1)], 1)
     levels = [(0, 1)]
     if "classes" in words.arrays:
         contexts[:, 2] = words.arrays["classes"][numbers, 1]

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from headwise.errors import InputError, LimitError
 from headwise.storage import Bundle, model_from_bytes, model_to_bytes
 from headwise.tagging._decoder import Decoder, Model
+from headwise.tagging._words import read_words
 from headwise.tagging.estimate import Settings, estimate
 from headwise.tagging.lexicon import WordTags, compile_lexicon, open_lexicon
 from headwise.text.batch import TokenBatch
@@ -49,7 +50,6 @@ class HmmTagger:
         *,
         classes: Mapping[str, str] | None = None,
         lexicon: WordTags | None = None,
-        settings: Settings | None = None,
     ) -> HmmTagger:
         """Count (words, tags) pairs. `tags` fixes the numbering, and must hold every tag that occurs."""
         batch = tagged_batch(sentences)
@@ -63,7 +63,7 @@ class HmmTagger:
             numbered = np.fromiter(map(numbers.__getitem__, batch.tags), np.int32, len(batch.tags))
         except KeyError as error:
             raise InputError(f"the tag {error} is not in the given tag set") from None
-        bundle = estimate(batch, numbered, len(tags), classes, settings or Settings())
+        bundle = estimate(batch, numbered, len(tags), classes, Settings.for_corpus(batch.n_tokens))
         training = {"sentences": len(batch), "tokens": batch.n_tokens, "tags": len(tags)}
         bundle.metadata.update(kind="tagger", tags=list(tags), training=training)
         return cls(bundle, lexicon)
@@ -100,6 +100,17 @@ class HmmTagger:
             ([word[choice][0] for word, choice in zip(choices, path, strict=False)], min(score - total, 0.0))
             for path, score in paths
         ]
+
+    def known(self, batch: TokenBatch) -> NDArray[np.bool_]:
+        """Whether each token occurred in training, in any letter case."""
+        return self._model.words.seen(read_words(batch.forms, batch.form_offsets, batch.bounds)[0])
+
+    def listed(self, batch: TokenBatch) -> dict[int, list[int]]:
+        """The tags that the lexicon allows, by index of token, for the tokens that it lists."""
+        if self.lexicon is None:
+            return {}
+        cases = read_words(batch.forms, batch.form_offsets, batch.bounds)[2]
+        return self.lexicon.listed(batch.forms, batch.form_offsets, cases)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (model_to_bytes(self.bundle),)

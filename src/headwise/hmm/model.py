@@ -1,0 +1,315 @@
+"""The discrete hidden Markov model."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from headwise.errors import InputError
+from headwise.hmm._dense import draw
+from headwise.hmm.evidence import (
+    Candidates,
+    EmissionTable,
+    Floats,
+    Ints,
+    Pins,
+    Steps,
+    as_array,
+    checked_scores,
+    integers,
+    pin_array,
+)
+from headwise.hmm.passes import Passes, Transitions, logs
+from headwise.storage import Bundle, StrPath, load_model, save_model
+
+Result = TypeVar("Result")
+Seed = int | np.random.Generator | None
+
+
+class HMM:
+    """A model with `start[i]`, `transitions[i, j]` and `emissions[i, symbol]`, which never changes.
+
+    The methods that decode take the steps in one of two ways: `symbols`, integers with -1 for a step that was
+    not observed; or `scores`, the caller's own log emission score for each step and state. With either,
+
+    - `candidates` lists for each step the states that it allows, or None for all;
+    - `pinned` fixes some states, as {step: state} or as an array with -1 at the free steps;
+    - `lengths`, where offered, cuts the steps into separate sequences.
+
+    Logs are natural. Where no path is possible, a log is -inf, and asking for a path raises InputError.
+    """
+
+    def __init__(self, start: ArrayLike, transitions: ArrayLike, emissions: ArrayLike | None = None) -> None:
+        self.start = _distributions(start, "start probabilities", None)
+        states = len(self.start)
+        self.transitions = _distributions(transitions, "transitions", states, states)
+        self.emissions = None if emissions is None else _distributions(emissions, "emissions", states, None)
+        self._transitions = Transitions(self.start, self.transitions)
+
+    @classmethod
+    def random(cls, n_states: int, n_symbols: int, seed: Seed = None) -> HMM:
+        """A model drawn at random, as a starting point for `fit`."""
+        if n_states < 1 or n_symbols < 1:
+            raise InputError("a model needs at least one state and one symbol")
+        generator = np.random.default_rng(seed)
+        start, *transitions = generator.dirichlet(np.ones(n_states), n_states + 1)
+        return cls(start, transitions, generator.dirichlet(np.ones(n_symbols), n_states))
+
+    @classmethod
+    def load(cls, path: StrPath) -> HMM:
+        bundle = load_model(path, "hmm")
+        with bundle.reading():
+            return cls(**bundle.arrays)
+
+    def save(self, path: StrPath) -> None:
+        arrays = {"start": self.start, "transitions": self.transitions}
+        if self.emissions is not None:
+            arrays["emissions"] = self.emissions
+        training = {"states": self.n_states, "symbols": self.n_symbols}
+        save_model(path, Bundle({"kind": "hmm", "training": training}, arrays))
+
+    @property
+    def n_states(self) -> int:
+        return len(self.start)
+
+    @property
+    def n_symbols(self) -> int:
+        return 0 if self.emissions is None else self.emissions.shape[1]
+
+    def log_likelihood(
+        self,
+        symbols: ArrayLike | None = None,
+        *,
+        scores: ArrayLike | None = None,
+        candidates: Candidates | None = None,
+        pinned: Pins | None = None,
+        lengths: ArrayLike | None = None,
+    ) -> float:
+        """The log of the sum over all paths."""
+        return self._passes(symbols, scores, candidates, pinned, lengths).log_likelihood()
+
+    def forward(
+        self,
+        symbols: ArrayLike | None = None,
+        *,
+        scores: ArrayLike | None = None,
+        candidates: Candidates | None = None,
+        pinned: Pins | None = None,
+    ) -> Floats:
+        """log P(the symbols up to and including step t, and state i at t), by t and i."""
+        return self._passes(symbols, scores, candidates, pinned).log_forward()
+
+    def backward(
+        self,
+        symbols: ArrayLike | None = None,
+        *,
+        scores: ArrayLike | None = None,
+        candidates: Candidates | None = None,
+        pinned: Pins | None = None,
+    ) -> Floats:
+        """log P(the symbols after step t, given state i at t), by t and i."""
+        return self._passes(symbols, scores, candidates, pinned).log_backward()
+
+    def posteriors(
+        self,
+        symbols: ArrayLike | None = None,
+        *,
+        scores: ArrayLike | None = None,
+        candidates: Candidates | None = None,
+        pinned: Pins | None = None,
+        lengths: ArrayLike | None = None,
+    ) -> Floats:
+        """P(state i at step t, given all the symbols), by t and i."""
+        return _possible(*self._passes(symbols, scores, candidates, pinned, lengths).posteriors())
+
+    def viterbi(
+        self,
+        symbols: ArrayLike | None = None,
+        *,
+        scores: ArrayLike | None = None,
+        candidates: Candidates | None = None,
+        pinned: Pins | None = None,
+        lengths: ArrayLike | None = None,
+    ) -> tuple[Ints, float]:
+        """The likeliest states, and the log of their joint probability with the symbols."""
+        path, score = self._passes(symbols, scores, candidates, pinned, lengths).viterbi()
+        return _possible(path, score), score
+
+    def n_best(
+        self,
+        symbols: ArrayLike | None = None,
+        n: int = 10,
+        *,
+        scores: ArrayLike | None = None,
+        candidates: Candidates | None = None,
+        pinned: Pins | None = None,
+    ) -> list[tuple[Ints, float]]:
+        """The `n` likeliest paths as `viterbi` gives one, best first; fewer if fewer are possible."""
+        if operator.index(n) < 1:
+            raise InputError(f"n must be at least 1, not {n}")
+        return self._passes(symbols, scores, candidates, pinned).n_best(min(n, 1 << 40))
+
+    def sample(self, length: int, seed: Seed = None) -> tuple[Ints, Ints]:
+        """Draw `length` steps. Return the symbols and the states behind them."""
+        if length < 0:
+            raise InputError(f"the length cannot be {length}")
+        uniforms = np.random.default_rng(seed).random((2, length))
+        states = draw(_cumulative(np.vstack([self.transitions, self.start])), uniforms[0], None)
+        return draw(_cumulative(self._emissions), uniforms[1], states), states
+
+    def baum_welch(
+        self,
+        sequences: Iterable[ArrayLike],
+        *,
+        candidates: Sequence[Candidates | None] | None = None,
+        pinned: Sequence[Pins | None] | None = None,
+        smoothing: float = 0.0,
+    ) -> Iterator[tuple[HMM, float]]:
+        """Yield, without end, each re-estimated model and the log likelihood under the model before it.
+
+        `candidates` and `pinned` have an entry for each sequence. `smoothing` is added to the expected count of
+        all that is possible; what has probability 0 keeps it. A state that is never reached keeps its rows.
+        """
+        if not 0 <= smoothing < np.inf:
+            raise InputError(f"smoothing cannot be {smoothing}")
+        return self._reestimates(self._training_steps(sequences, candidates, pinned), smoothing)
+
+    def fit(
+        self,
+        sequences: Iterable[ArrayLike],
+        iterations: int = 100,
+        tolerance: float = 1e-6,
+        *,
+        candidates: Sequence[Candidates | None] | None = None,
+        pinned: Sequence[Pins | None] | None = None,
+        smoothing: float = 0.0,
+    ) -> HMM:
+        """Return a new model, by `baum_welch` until the log likelihood gains less than `tolerance` of itself."""
+        model, before = self, -np.inf
+        estimates = self.baum_welch(sequences, candidates=candidates, pinned=pinned, smoothing=smoothing)
+        for estimate, likelihood in islice(estimates, iterations):
+            model = estimate
+            if likelihood - before <= tolerance * abs(likelihood):
+                break
+            before = likelihood
+        return model
+
+    def __repr__(self) -> str:
+        return f"<HMM with {self.n_states} states and {self.n_symbols} symbols>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return HMM, (self.start, self.transitions, self.emissions)
+
+    @property
+    def _emissions(self) -> Floats:
+        if self.emissions is None:
+            raise InputError("this model has no emissions: make it with some, or decode from scores=")
+        return self.emissions
+
+    @cached_property
+    def _table(self) -> EmissionTable:
+        """A row for each symbol, and a last one for a step that was not observed."""
+        return EmissionTable(np.vstack([logs(self._emissions.T), np.zeros(self.n_states)]))
+
+    def _rows(self, symbols: ArrayLike) -> Ints:
+        count = self._emissions.shape[1]
+        # As an unsigned number, -1 is larger than any symbol.
+        return np.minimum(integers(symbols, "symbol", -1, count).view(np.uint32), np.uint32(count)).view(np.int32)
+
+    def _passes(
+        self,
+        symbols: ArrayLike | None,
+        scores: ArrayLike | None,
+        candidates: Candidates | None,
+        pinned: Pins | None,
+        lengths: ArrayLike | None = None,
+    ) -> Passes:
+        if symbols is not None and scores is None:
+            table, rows = self._table, self._rows(symbols)
+        elif scores is not None and symbols is None:
+            table = EmissionTable(checked_scores(scores, self.n_states))
+            rows = np.arange(len(table.logs), dtype=np.int32)
+        else:
+            raise TypeError("give either symbols or scores=")
+        return Passes(self._transitions, table, Steps.of(rows, self.n_states, lengths, candidates, pinned))
+
+    def _training_steps(
+        self,
+        sequences: Iterable[ArrayLike],
+        candidates: Sequence[Candidates | None] | None,
+        pinned: Sequence[Pins | None] | None,
+    ) -> Steps:
+        parts = []
+        for index, sequence in enumerate(sequences):
+            if np.isscalar(sequence):
+                raise InputError("training takes a list of sequences: for a single one, give [symbols]")
+            try:
+                parts.append(self._rows(sequence))
+            except InputError as error:
+                raise InputError(f"sequence {index}: {error}") from None
+        lengths = list(map(len, parts))
+        if not sum(lengths):
+            raise InputError("there are no symbols to learn from")
+        if any(given is not None and len(given) != len(parts) for given in (candidates, pinned)):
+            raise InputError("candidates and pinned need an entry for each sequence, which may be None")
+        all_candidates: list[Iterable[int] | None] = []
+        for index, (lists, length) in enumerate(zip(candidates or (), lengths, strict=False)):
+            if lists is not None and len(lists) != length:
+                raise InputError(f"sequence {index} has {length} steps and {len(lists)} lists of candidates")
+            all_candidates += [None] * length if lists is None else list(lists)
+        all_pins = None
+        if pinned is not None:
+            pairs = zip(pinned, lengths, strict=True)
+            all_pins = np.concatenate([pin_array({} if p is None else p, n, self.n_states) for p, n in pairs])
+        return Steps.of(np.concatenate(parts), self.n_states, lengths, all_candidates or None, all_pins)
+
+    def _reestimates(self, steps: Steps, smoothing: float) -> Iterator[tuple[HMM, float]]:
+        model = self
+        while True:
+            arcs, emitted, total = Passes(model._transitions, model._table, steps).expected_counts(self.n_symbols)
+            model = HMM(
+                _normalised(_possible(arcs, total)[-1], model.start, smoothing),
+                _normalised(arcs[:-1], model.transitions, smoothing),
+                _normalised(emitted.T, model._emissions, smoothing),
+            )
+            yield model, total
+
+
+def _distributions(values: ArrayLike, name: str, *shape: int | None) -> Floats:
+    """A read-only copy, checked to hold rows of probabilities."""
+    array = np.array(as_array(values, name, np.float64), order="C")
+    fits = array.ndim == len(shape) and all(n in (None, m) for n, m in zip(shape, array.shape, strict=True))
+    if not fits or not array.size:
+        wanted = " by ".join("any" if n is None else str(n) for n in shape)
+        raise InputError(f"the {name} have shape {array.shape}, where {wanted} is due")
+    if not ((array >= 0) & (array <= 1.001)).all():
+        raise InputError(f"the {name} must be numbers from 0 to 1, not logs or counts")
+    sums = np.atleast_1d(array.sum(axis=-1))
+    if (wrong := np.flatnonzero(np.abs(sums - 1) > 1e-5)).size:
+        row = f"row {wrong[0]} of " if array.ndim == 2 else ""
+        raise InputError(f"the sum of {row}the {name} is {sums[wrong[0]]:.6g}: it must be 1")
+    array.flags.writeable = False
+    return array
+
+
+def _normalised(counts: Floats, old: Floats, smoothing: float) -> Floats:
+    counts = counts + smoothing * (old > 0)
+    totals = counts.sum(axis=-1, keepdims=True)
+    return np.divide(counts, totals, out=old.copy(), where=totals > 0)
+
+
+def _cumulative(rows: Floats) -> Floats:
+    sums = np.cumsum(rows, axis=1)
+    return sums / sums[:, -1:]
+
+
+def _possible(result: Result, log_total: float) -> Result:
+    if log_total == -np.inf:
+        raise InputError("no path is possible: the model, the candidates or the pins give every one probability 0")
+    return result
