@@ -32,7 +32,7 @@ class Bigrams:
         return cls(corpus.words, corpus.counts, firsts, bigrams.words, bigrams.counts)
 
     def links(self) -> tuple[NDArray[np.int64], NDArray[np.uint32]]:
-        """Where each word's links start, and the links: twice the neighbour (plus 1 if before), and a count."""
+        """Where each word's links start, and the links as _splitter.pyx has them."""
         owners = np.concatenate([self.firsts, self.seconds])
         targets = np.concatenate([2 * self.seconds, 2 * self.firsts + 1])
         links = np.stack([targets, np.tile(self.counts, 2)], axis=1)[np.argsort(owners, kind="stable")]

@@ -79,7 +79,7 @@ class _TagWeights:
 def hughes_atwell(
     classes: Mapping[str, str], tagged: Iterable[tuple[str, str]], words: int | None = None
 ) -> dict[int, tuple[int, float]]:
-    """Score classes against (word, tag) tokens. Return, for each depth, the number of classes and a percentage.
+    """Score classes against (word, tag) tokens. Return, by depth, the number of classes and a percentage.
 
     Each class is labelled with the tag that suits its words best, and a word scores by that tag's rank among
     its own. Only the `words` commonest count. More classes always score higher: compare equal numbers.

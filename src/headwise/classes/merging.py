@@ -106,7 +106,7 @@ class _Window:
         return pair
 
     def _add_context(self, context: int, sign: int) -> None:
-        """Add or remove the terms that one class contributes, as a neighbour, to the merging of two others."""
+        """Add or remove what one class contributes, as a neighbour, to the merging of two others."""
         for counts in (self.counts[: self.size, context], self.counts[context, : self.size]):
             seen = np.flatnonzero(counts)
             self.changes[np.ix_(seen, seen)] += sign * _pooling(counts[seen, None], counts[None, seen])

@@ -27,7 +27,7 @@ def cluster(
     min_count: int = 1,
     known: Mapping[str, str] | None = None,
 ) -> dict[str, str]:
-    """Give each word a path of up to `depth` bits in a binary tree of classes. The commonest words come first.
+    """Give each word a path of up to `depth` bits in a tree of classes. The commonest words come first.
 
     Each class is split so as to raise the mutual information between the classes of adjacent words: its
     commonest words by steepest ascent from `restarts` random starts, and the others one at a time.

@@ -86,7 +86,7 @@ def _pick(values: Floats, places: Indices, missing: float = 0.0) -> Floats:
 class BackoffTable:
     """Smoothed probabilities of an outcome given a context. It is read-only, and threads may share it.
 
-    A context has one hashable value for each of `fields`. `levels` name the fields that each level of back-off
+    A context has one hashable value for each of `fields`. `levels` name the fields that each level
     reads, from the most specific down. `events` are (context, outcome) pairs, or a mapping of them to counts.
     The default smoother is modified Kneser-Ney, or Witten-Bell if a level reads a field that the one above
     does not. `held_out` and `background` are more events, for the smoothers that need them.

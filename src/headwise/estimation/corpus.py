@@ -33,7 +33,7 @@ _BLOCK_TOKENS = 1 << 15
 
 @dataclass(frozen=True)
 class Block:
-    """Sentences whose tokens are spans of UTF-8. Sentence i has the tokens from `bounds[i]` to `bounds[i + 1]`."""
+    """Sentences whose tokens are spans of UTF-8. The tokens of sentence i start at `bounds[i]`."""
 
     text: bytes
     spans: Ids
@@ -68,9 +68,12 @@ class Block:
         offsets = np.cumsum([0, *map(len, tokens)]).astype(np.int32)
         return cls(b"".join(tokens), _spans(offsets), np.array(bounds, np.int32))
 
-    def tokens(self, sentence: int) -> list[str]:
-        spans = self.spans[self.bounds[sentence] : self.bounds[sentence + 1]].tolist()
-        return [self.text[start:end].decode("utf-8", "surrogatepass") for start, end in spans]
+    def words(self, sentence: int | None = None) -> list[str]:
+        """The tokens of one sentence, or of all."""
+        spans = (
+            self.spans if sentence is None else self.spans[self.bounds[sentence] : self.bounds[sentence + 1]]
+        )
+        return [self.text[start:end].decode("utf-8", "surrogatepass") for start, end in spans.tolist()]
 
     def encode(self, vocabulary: Vocabulary) -> Ids:
         """Each token's number. An unknown token of raw text is tried again in its normal form."""
@@ -118,7 +121,7 @@ def blocks(text: Text) -> Iterator[Block]:
 
 @dataclass
 class Corpus:
-    """Each sentence stands between START and END. After MARKERS, words are numbered from the commonest down."""
+    """Each sentence stands between START and END. After MARKERS, the commonest words come first."""
 
     words: list[str]
     stream: NDArray[np.uint32]

@@ -22,7 +22,7 @@ Counts = NDArray[np.uint32]
 
 @dataclass
 class Ngrams:
-    """The n-grams of one order, sorted. Those that extend n-gram i of the order below start at `starts[i]`."""
+    """The n-grams of one order, sorted. Those that extend the shorter n-gram i start at `starts[i]`."""
 
     starts: Counts
     words: Counts  # the last word of each

@@ -109,7 +109,7 @@ class TwoWayDiscounting(Smoother):
 
 @dataclass(frozen=True)
 class TwoWayMixture(PairSmoother):
-    """The general form of two-way discounting: 3 terms of the cell and 16 products of margins, mixed by EM."""
+    """General two-way discounting: 3 terms of the cell and 16 products of margins, mixed by EM."""
 
     def spread(
         self, events: Events, top: Shares, held: HeldPairs, listed: int, bins: int
@@ -150,7 +150,7 @@ class SimilaritySmoothing(PairSmoother):
         check_range("max_partners", self.max_partners, 1)
 
     def flows(self, events: Events) -> tuple[Indices, Floats]:
-        """By rank and context: another context, and how often it would have explained a left-out singleton."""
+        """By rank and context: another context, and how often it would explain a left-out singleton."""
         widths, heights = np.bincount(events.contexts), np.bincount(events.outcomes)
         columns = np.split(events.contexts[np.argsort(events.outcomes, kind="stable")], np.cumsum(heights))
         rows = np.tile(np.arange(len(widths)), (min(self.neighbours, len(widths)), 1))
@@ -181,7 +181,7 @@ class SimilaritySmoothing(PairSmoother):
 
 @dataclass(frozen=True)
 class SoftClasses(PairSmoother):
-    """Discounted mass goes through hidden classes: p(outcome | context) = Σ p(class | context) p(outcome | class).
+    """Discounted mass goes through hidden classes, as Σ p(class | context) p(outcome | class).
 
     EM runs from a random start for at most `iterations`, and stops when the held-out likelihood falls.
     """

@@ -1,7 +1,7 @@
 """The interface that all smoothers share.
 
 A smoother looks at each level once, as `Evidence`, and settles on a `Rule` for it. The rule then turns any
-run of that level's contexts into the form of _table.pxd: p = share + rest * lower. Because rules work on runs,
+run of that level's contexts into the form of _table.pxd: p = share + rest * lower. As rules work on runs,
 the same smoother serves a small table and an n-gram model that never has a whole level in memory.
 """
 
@@ -25,7 +25,7 @@ _LEAST_UNCOVERED = 1e-3
 
 
 class Sightings(NamedTuple):
-    """For each held-out event: its training count, and its context's total and number of distinct outcomes."""
+    """For each held-out event: its training count, and its context's total and diversity."""
 
     counts: Floats
     totals: Floats
