@@ -65,7 +65,10 @@ def compare(states, count, length):
             peer_seconds.append(taken)
             if name == "Viterbi":  # Paths that tie may differ.
                 np.testing.assert_allclose(
-                    *(model.log_likelihood(symbols, pinned=path, lengths=lengths) for path in (result, expected))
+                    *(
+                        model.log_likelihood(symbols, pinned=path, lengths=lengths)
+                        for path in (result, expected)
+                    )
                 )
             else:
                 np.testing.assert_allclose(result, expected, rtol=1e-6, atol=1e-12)

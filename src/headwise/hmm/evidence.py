@@ -50,11 +50,18 @@ class Steps:
     rows: Ints  # by step: its row of the table, before pinning
     bounds: NDArray[np.int64]
     pins: Ints | None  # by step: a state, or -1
-    lists: tuple[Ints, NDArray[np.int64], Ints] | None  # by step: a list of states; the lists' offsets and values
+    lists: (
+        tuple[Ints, NDArray[np.int64], Ints] | None
+    )  # by step: a list of states; the lists' offsets and values
 
     @classmethod
     def of(
-        cls, rows: Ints, states: int, lengths: ArrayLike | None, candidates: Candidates | None, pinned: Pins | None
+        cls,
+        rows: Ints,
+        states: int,
+        lengths: ArrayLike | None,
+        candidates: Candidates | None,
+        pinned: Pins | None,
     ) -> Steps:
         count = len(rows)
         sizes = [count] if lengths is None else integers(lengths, "length", 0, count + 1)
@@ -85,10 +92,14 @@ def integers(values: ArrayLike, name: str, low: int, high: int) -> Ints:
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iub"):
-        raise InputError(f"the {name}s must be a flat sequence of integers, not {array.dtype} in shape {array.shape}")
+        raise InputError(
+            f"the {name}s must be a flat sequence of integers, not {array.dtype} in shape {array.shape}"
+        )
     if array.size and not low <= int(array.min()) <= int(array.max()) < high:
         index = int(np.flatnonzero((array < low) | (array >= high))[0])
-        raise InputError(f"the {name} at index {index} is {array[index]}: it must be from {low} to {high - 1}")
+        raise InputError(
+            f"the {name} at index {index} is {array[index]}: it must be from {low} to {high - 1}"
+        )
     return np.ascontiguousarray(array, np.int32)
 
 
@@ -117,17 +128,23 @@ def pin_array(pinned: Pins, steps: int, states: int) -> Ints:
         return pins
     pins = integers(pinned, "pinned state", -1, states)
     if len(pins) != steps:
-        raise InputError(f"{len(pins)} states are pinned for {steps} steps: give one for each, or -1 for none")
+        raise InputError(
+            f"{len(pins)} states are pinned for {steps} steps: give one for each, or -1 for none"
+        )
     return pins
 
 
 def _lists(candidates: Candidates, steps: int, states: int) -> tuple[Ints, NDArray[np.int64], Ints]:
     if len(candidates) != steps:
-        raise InputError(f"there are {len(candidates)} lists of candidates for {steps} steps: give one for each")
+        raise InputError(
+            f"there are {len(candidates)} lists of candidates for {steps} steps: give one for each"
+        )
     numbers: dict[tuple[int, ...] | None, int] = {}
     chosen = [numbers.setdefault(None if row is None else tuple(row), len(numbers)) for row in candidates]
     if () in numbers:
-        raise InputError(f"step {chosen.index(numbers[()])} has no candidate: list a state, or give None for all")
+        raise InputError(
+            f"step {chosen.index(numbers[()])} has no candidate: list a state, or give None for all"
+        )
     lists = [range(states) if row is None else sorted(set(row)) for row in numbers]
     values = integers([state for row in lists for state in row], "candidate", 0, states)
     return np.array(chosen, np.int32), np.cumsum([0, *map(len, lists)], dtype=np.int64), values

@@ -220,7 +220,9 @@ class HMM:
     def _rows(self, symbols: ArrayLike) -> Ints:
         count = self._emissions.shape[1]
         # As an unsigned number, -1 is larger than any symbol.
-        return np.minimum(integers(symbols, "symbol", -1, count).view(np.uint32), np.uint32(count)).view(np.int32)
+        return np.minimum(integers(symbols, "symbol", -1, count).view(np.uint32), np.uint32(count)).view(
+            np.int32
+        )
 
     def _passes(
         self,
@@ -272,7 +274,9 @@ class HMM:
     def _reestimates(self, steps: Steps, smoothing: float) -> Iterator[tuple[HMM, float]]:
         model = self
         while True:
-            arcs, emitted, total = Passes(model._transitions, model._table, steps).expected_counts(self.n_symbols)
+            arcs, emitted, total = Passes(model._transitions, model._table, steps).expected_counts(
+                self.n_symbols
+            )
             model = HMM(
                 _normalised(_possible(arcs, total)[-1], model.start, smoothing),
                 _normalised(arcs[:-1], model.transitions, smoothing),
@@ -311,5 +315,7 @@ def _cumulative(rows: Floats) -> Floats:
 
 def _possible(result: Result, log_total: float) -> Result:
     if log_total == -np.inf:
-        raise InputError("no path is possible: the model, the candidates or the pins give every one probability 0")
+        raise InputError(
+            "no path is possible: the model, the candidates or the pins give every one probability 0"
+        )
     return result

@@ -127,7 +127,9 @@ class Passes:
     def log_backward(self) -> Floats:
         """The same pass, run from the end through the transposed matrix."""
         model, scores = self.transitions, np.ascontiguousarray(self._scores()[::-1])
-        return _dense.log_arrivals(np.zeros_like(model.start), model.backward, model.logs[:-1], scores)[::-1].copy()
+        return _dense.log_arrivals(np.zeros_like(model.start), model.backward, model.logs[:-1], scores)[
+            ::-1
+        ].copy()
 
     def _scores(self) -> Floats:
         scores = np.ascontiguousarray(self.table.logs[self.rows, : self.states])
@@ -155,5 +157,7 @@ class Passes:
         rows = self.rows[bounds[0] : bounds[-1]]
         alphas = np.empty((len(rows) if keep else 1, table.shape[1]))
         scales = np.empty(len(alphas))
-        total = _dense.forward(model.start, model.forward, model.least, table, rows, bounds - bounds[0], alphas, scales)
+        total = _dense.forward(
+            model.start, model.forward, model.least, table, rows, bounds - bounds[0], alphas, scales
+        )
         return None if total is None else (total + float(lost.take(rows).sum()), alphas, scales)

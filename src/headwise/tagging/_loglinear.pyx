@@ -45,14 +45,12 @@ cdef class LogLinear:
 def descend(
     const int32_t[:, ::1] features,
     const int32_t[::1] answers,
-    const float[::1] importance,
     const int32_t[::1] order,
     const int32_t[::1] offsets,
     const int32_t[::1] labels,
     float[:, ::1] state,
     int label_count,
     float rate,
-    float decay,
 ):
     """One pass of AdaGrad over the examples in `order`.
 
@@ -84,6 +82,5 @@ def descend(
                 for entry in range(offsets[feature], offsets[feature + 1]):
                     gradient = errors[labels[entry]]
                     if fabsf(gradient) > <float>0.005:
-                        gradient = importance[example] * gradient + decay * state[entry, 0]
                         state[entry, 1] += gradient * gradient
                         state[entry, 0] -= rate * gradient / sqrtf(state[entry, 1])

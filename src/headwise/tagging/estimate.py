@@ -59,7 +59,9 @@ class Settings:
         """The defaults, which prune more as the corpus grows, so that the model stays small."""
         growth = min(tokens / 400_000, 2)
         spelling = replace(cls.spelling, min_count=cls.spelling.min_count + int(4 * growth))
-        return cls(frequent=cls.frequent + int(24 * growth), min_gain=cls.min_gain + 2 * growth, spelling=spelling)
+        return cls(
+            frequent=cls.frequent + int(24 * growth), min_gain=cls.min_gain + 2 * growth, spelling=spelling
+        )
 
 
 def estimate(
@@ -91,7 +93,9 @@ def estimate(
         {"log_priors": np.log(priors / priors.sum()).astype(np.float32)},
         {
             "words": words,
-            "spelling": _fit_spelling(batch, Words(words, tag_count), numbers, cases, tags, tag_count, settings),
+            "spelling": _fit_spelling(
+                batch, Words(words, tag_count), numbers, cases, tags, tag_count, settings
+            ),
             "transitions": _transitions(chain, tag_count, settings).bundle,
             "before": _ratios(levels, contexts, chain[places - 1], settings).bundle,
             "after": _ratios(levels, contexts, chain[places + 1], settings).bundle,
@@ -127,7 +131,9 @@ def _count_words(
     classes: Mapping[str, str] | None,
     settings: Settings,
 ) -> Bundle:
-    keys, counts = np.unique(numbers.astype(np.int64) << 19 | cases.astype(np.int64) << 16 | tags, return_counts=True)
+    keys, counts = np.unique(
+        numbers.astype(np.int64) << 19 | cases.astype(np.int64) << 16 | tags, return_counts=True
+    )
     order = np.lexsort((-counts, keys >> 19))
     keys, counts = keys[order], counts[order]
     small_floats = (counts.astype(np.float32).view(np.uint32) - np.uint32(127 << 23)) >> np.uint32(15)
@@ -183,7 +189,9 @@ def _transitions(chain: Ints, boundary: int, settings: Settings) -> FrozenTable:
     return counts.freeze(weightings, 1 / (boundary + 1), load=0.8)
 
 
-def _ratios(levels: list[tuple[int, int]], contexts: Ints, neighbours: Ints, settings: Settings) -> FrozenTable:
+def _ratios(
+    levels: list[tuple[int, int]], contexts: Ints, neighbours: Ints, settings: Settings
+) -> FrozenTable:
     """A table of P(neighbour | tag, word) / P(neighbour | tag): shares are divided through, over a base of 1."""
     *specific, general = EventCounts([*levels, (0,)], contexts, neighbours).counts
     plain = (general.counts / general.totals[general.event_contexts])[general.row_events]

@@ -18,6 +18,7 @@ from headwise.tagging._words import read_words
 from headwise.tagging.estimate import Settings, estimate
 from headwise.tagging.lexicon import WordTags, compile_lexicon, open_lexicon
 from headwise.text.batch import TokenBatch
+from headwise.text.tokenizer import splits_hyphens
 
 MAX_TAGS = 65_535
 
@@ -36,6 +37,7 @@ class HmmTagger:
         self.bundle = bundle
         self._model = Model(bundle, len(self.tags))
         self.lexicon = open_lexicon(bundle, len(self.tags))
+        self.split_hyphens = bool(bundle.metadata.get("split_hyphens"))
         self._idle: list[Decoder] = []
         with bundle.reading():
             self.beam = float(bundle.metadata["beam"])
@@ -52,12 +54,15 @@ class HmmTagger:
         lexicon: WordTags | None = None,
     ) -> HmmTagger:
         """Count (words, tags) pairs. `tags` fixes the numbering, and must hold every tag that occurs."""
+        sentences = list(sentences)
         batch = tagged_batch(sentences)
         assert batch.tags is not None
         if tags is None:
             tags = _sorted_tags(chain(batch.tags, *(lexicon or {}).values()))
         if len(tags) > MAX_TAGS:
-            raise LimitError(f"there are {len(tags):,} tags, and the limit is {MAX_TAGS:,}. Check the tag column.")
+            raise LimitError(
+                f"there are {len(tags):,} tags, and the limit is {MAX_TAGS:,}. Check the tag column."
+            )
         numbers = {tag: number for number, tag in enumerate(tags)}
         try:
             numbered = np.fromiter(map(numbers.__getitem__, batch.tags), np.int32, len(batch.tags))
@@ -66,6 +71,7 @@ class HmmTagger:
         bundle = estimate(batch, numbered, len(tags), classes, Settings.for_corpus(batch.n_tokens))
         training = {"sentences": len(batch), "tokens": batch.n_tokens, "tags": len(tags)}
         bundle.metadata.update(kind="tagger", tags=list(tags), training=training)
+        bundle.metadata["split_hyphens"] = splits_hyphens(words for words, _ in sentences)
         return cls(bundle, lexicon)
 
     @contextlib.contextmanager
@@ -128,7 +134,9 @@ def tagged_batch(sentences: Iterable[TaggedSentence]) -> TokenBatch:
             raise InputError(f"sentence {index} is not a pair of a list of words and a list of tags")
         words, tags = sentence
         if len(words) != len(tags):
-            raise InputError(f"sentence {index} has {len(words)} words and {len(tags)} tags: give one for each")
+            raise InputError(
+                f"sentence {index} has {len(words)} words and {len(tags)} tags: give one for each"
+            )
         all_words.append(words)
         all_tags.append(tags)
     batch = TokenBatch.from_tokens(all_words, all_tags)
@@ -140,7 +148,9 @@ def tagged_batch(sentences: Iterable[TaggedSentence]) -> TokenBatch:
 def stored_names(bundle: Bundle, key: str) -> list[str]:
     """The tags or labels that a model's metadata lists."""
     names = bundle.metadata.get(key)
-    if not (isinstance(names, list) and 0 < len(names) <= MAX_TAGS and all(isinstance(n, str) for n in names)):
+    if not (
+        isinstance(names, list) and 0 < len(names) <= MAX_TAGS and all(isinstance(n, str) for n in names)
+    ):
         raise bundle.damaged(f"its list of {key} is not valid")
     return names
 

@@ -16,17 +16,12 @@ from headwise.tagging._loglinear import PACKING, LogLinear, descend
 class Schedule:
     epochs: int = 4
     rate: float = 0.3
-    decay: float = 0.0
     min_count: int = 2  # rarer features are left out
     min_weight: float = 0.05  # and so are smaller weights
 
 
 def fit_loglinear(
-    keys: NDArray[np.uint64],
-    answers: NDArray[np.int32],
-    labels: int,
-    schedule: Schedule,
-    importance: NDArray[np.float32] | None = None,
+    keys: NDArray[np.uint64], answers: NDArray[np.int32], labels: int, schedule: Schedule
 ) -> LogLinear:
     """Learn `answers` from rows of feature keys. A feature has weights only for labels it was seen with."""
     features = np.empty(keys.shape, np.int32)
@@ -44,13 +39,12 @@ def fit_loglinear(
 
     state = np.zeros((len(owners), 2), np.float32)
     state[:, 1] = 0.5
-    if importance is None:
-        importance = np.ones(len(answers), np.float32)
     for epoch in range(schedule.epochs):
         # Shuffling by a hash gives the same model under every version of numpy.
         order = np.argsort(scrambled(np.arange(len(answers), dtype=np.uint64) + np.uint64(epoch << 32)))
-        examples = (features, answers, importance, order.astype(np.int32))
-        descend(*examples, offsets, entry_labels, state, labels, schedule.rate, schedule.decay)
+        descend(
+            features, answers, order.astype(np.int32), offsets, entry_labels, state, labels, schedule.rate
+        )
 
     strong = np.abs(state[:, 0]) >= schedule.min_weight
     return LogLinear(
@@ -64,7 +58,10 @@ def _distinct(values: NDArray[np.int64]) -> NDArray[np.int64]:
 
 
 def _packed(
-    keys: NDArray[np.uint64], owners: NDArray[np.int32], labels: NDArray[np.int32], weights: NDArray[np.float32]
+    keys: NDArray[np.uint64],
+    owners: NDArray[np.int32],
+    labels: NDArray[np.int32],
+    weights: NDArray[np.float32],
 ) -> Bundle:
     last_entry, shift, unit = PACKING
     largest = (1 << (31 - shift)) - 1

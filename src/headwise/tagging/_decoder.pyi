@@ -1,0 +1,30 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from headwise.hmm._trellis import Trellis
+from headwise.storage import Bundle
+from headwise.tagging._words import Words
+
+class Lexicon:
+    def __init__(self, bundle: Bundle, tag_count: int) -> None: ...
+    def listed(
+        self, text: bytes, offsets: NDArray[np.int32], cases: NDArray[np.uint8]
+    ) -> dict[int, list[int]]: ...
+
+class Model:
+    def __init__(self, bundle: Bundle, tags: int) -> None: ...
+    @property
+    def words(self) -> Words: ...
+
+class Decoder(Trellis):
+    def __init__(self, model: Model, lexicon: Lexicon | None = ...) -> None: ...
+    def best(
+        self, text: bytes, offsets: NDArray[np.int32], bounds: NDArray[np.int32]
+    ) -> NDArray[np.int32]: ...
+    def likely(
+        self, text: bytes, offsets: NDArray[np.int32], bounds: NDArray[np.int32], threshold: float
+    ) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float32]]: ...
+    def load(self, text: bytes, offsets: NDArray[np.int32]) -> list[list[tuple[int, int, int, float]]]: ...
+    def load_choices(
+        self, choices: list[list[tuple[bytes, float]]], opening: int, blind: bool, finished: bool
+    ) -> NDArray[np.int32]: ...

@@ -1,0 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from headwise.estimation._vocabulary import Vocabulary
+from headwise.storage import Bundle
+
+def fold(word: str) -> str: ...
+def read_words(
+    text: bytes, offsets: NDArray[np.int32], bounds: NDArray[np.int32]
+) -> tuple[NDArray[np.uint64], NDArray[np.uint8], NDArray[np.uint8]]: ...
+
+class Words:
+    def __init__(self, bundle: Bundle, tags: int) -> None: ...
+    @property
+    def vocabulary(self) -> Vocabulary: ...
+    def seen(self, hashes: NDArray[np.uint64]) -> NDArray[np.bool_]: ...
+    def features(
+        self, text: bytes, offsets: NDArray[np.int32], tokens: NDArray[np.int32], cases: NDArray[np.uint8]
+    ) -> NDArray[np.uint64]: ...

@@ -1,0 +1,106 @@
+"""Tagged sentences, from any of the files or objects that hold them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, compress, islice
+from typing import Any
+
+from headwise.errors import InputError
+from headwise.storage import StrPath
+from headwise.tagging.hmm_tagger import TaggedSentence
+from headwise.text.conllu import Sentence, read_conllu
+from headwise.text.detection import detect_format
+from headwise.text.files import Peeked, expand, source_name
+from headwise.text.tagged import read_columns, read_tagged
+from headwise.trees import Tree, normalise, read_trees
+from headwise.trees._walk import flatten
+from headwise.trees.induction import built_in_profile
+
+CONLLU_COLUMNS = ("upos", "xpos", "feats")
+_EMPTY = "-NONE-"
+_PROFILE_SAMPLE = 300  # trees
+
+
+def tagged_format(path: StrPath, encoding: str | None) -> tuple[str, Peeked]:
+    """Return "trees", "conllu", "tagged" or "columns", and what to give a reader in place of `path`."""
+    kind, source = detect_format(path, encoding)
+    if kind is None:
+        items = " ".join(source.head[:2000].strip().split("\n")[:20]).split()
+        kind = "tagged" if 2 * sum("/" in item[1:-1] for item in items) > len(items) else "columns"
+    return kind, source
+
+
+def read_tagged_sentences(
+    files: StrPath | Iterable[StrPath],
+    column: str | int | None = None,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    skip_invalid: bool = False,
+) -> Iterator[TaggedSentence]:
+    """Yield (words, tags) from trees, CoNLL-U, `word/TAG` lines or columns; `format` is detected for each file.
+
+    `column` is "upos" (the default), "xpos" or "feats" for CoNLL-U. For columns it is a number, which counts the
+    words as 1 and is 2 by default; -1 is the last.
+    """
+    for name in expand(files):
+        kind, source = (format, name) if format else tagged_format(name, encoding)
+        options: dict[str, Any] = {"encoding": encoding, "skip_invalid": skip_invalid}
+        if kind == "conllu":
+            if column not in (None, *CONLLU_COLUMNS):
+                raise InputError(
+                    f"CoNLL-U has no column {column!r}: give upos, xpos or feats", source_name(name)
+                )
+            for sentence in read_conllu(source, **options):
+                yield sentence.tokens, sentence.column(str(column or "upos"))
+        elif kind == "columns":
+            if isinstance(column, str) or (column is not None and column < 2 and column != -1):
+                raise InputError(
+                    f"this file has columns without names: give a number from 2, not {column!r}",
+                    source_name(name),
+                )
+            for columns in read_columns(source, at_least=max(column or 2, 2), **options):
+                yield columns[0], columns[-1 if column == -1 else (column or 2) - 1]
+        elif kind == "trees":
+            yield from _from_trees(read_trees(source, **options))
+        elif kind == "tagged":
+            yield from read_tagged(source, **options)
+        else:
+            raise ValueError(f"the format must be trees, conllu, tagged or columns, not {kind!r}")
+
+
+def as_tagged(sentences: Iterable[Any]) -> list[TaggedSentence]:
+    """Take (words, tags) pairs, lists of (word, tag) as NLTK has them, trees, or CoNLL-U sentences."""
+    if isinstance(sentences, str):
+        raise InputError("give sentences, not a file name: read them with read_tagged_sentences")
+    items = list(sentences)
+    if items and isinstance(items[0], Tree):
+        return list(_from_trees(iter(items)))
+    if items and isinstance(items[0], Sentence):
+        return [(sentence.tokens, sentence.column("upos")) for sentence in items]
+    # A sentence of two words has the same shape either way, so the others decide, or else its type.
+    telling = next((item for item in items if len(item) != 2 or len(item[0]) != 2), None)
+    if not items or (isinstance(items[0], tuple) if telling is None else len(telling) == 2):
+        return items
+    for index, item in enumerate(items):
+        if any(isinstance(pair, str) or len(pair) != 2 for pair in item):
+            raise InputError(f"sentence {index} is neither (words, tags) nor a list of (word, tag)")
+    return [([word for word, _ in item], [tag for _, tag in item]) for item in items]
+
+
+def _from_trees(trees: Iterator[Tree]) -> Iterator[TaggedSentence]:
+    """The words and tags that the parser would learn from."""
+    sample = list(islice(trees, _PROFILE_SAMPLE))
+    profile = built_in_profile(sample)
+    dropped = profile.dropped if profile else frozenset()
+    plain = not (profile and (profile.lemma_separator or profile.empty_words or profile.empty_prefixes))
+    for tree in chain(sample, trees):
+        words, tags, phrases = flatten(tree)
+        # Normalising builds a new tree, which would take longer than all of training. Few trees need it.
+        if profile and not (plain and dropped.isdisjoint(chain(tags, (label for label, _, _ in phrases)))):
+            words, tags, _ = flatten(normalise(tree, profile))
+        if _EMPTY in tags:
+            overt = [tag != _EMPTY for tag in tags]
+            words, tags = list(compress(words, overt)), list(compress(tags, overt))
+        yield words, tags

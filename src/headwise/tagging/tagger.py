@@ -1,0 +1,231 @@
+"""The tagger that users see."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import astuple
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from headwise.errors import InputError, LimitError
+from headwise.storage import (
+    BUNDLED_MODEL,
+    Bundle,
+    StrPath,
+    load_model,
+    model_from_bytes,
+    model_to_bytes,
+    save_model,
+)
+from headwise.tagging.batches import by_sentence, map_batches, one_sentence
+from headwise.tagging.hmm_tagger import HmmTagger, TaggedSentence, tagged_batch
+from headwise.tagging.lexicon import WordTags
+from headwise.tagging.rules import Rule, apply_rules, learn_rules, stored_rules
+from headwise.text.batch import TokenBatch
+from headwise.text.tokenizer import Tokenizer
+
+if TYPE_CHECKING:
+    from headwise.tagging.guided import GuideTagger
+
+PRESETS = ("fast", "default", "accurate")
+MAX_N_BEST = 10_000
+_FOLDS = 4
+
+
+class Tagger:
+    """Gives each token a tag. Get one from `load` or `train`. It is read-only, and threads may share it."""
+
+    def __init__(self, bundle: Bundle, preset: str = "default", lexicon: WordTags | None = None) -> None:
+        if preset not in PRESETS:
+            raise ValueError(f"the preset must be fast, default or accurate, not {preset!r}")
+        in_parser = bundle.metadata.get("kind") == "parser"
+        self._bundle, self._preset, self._bundled = bundle, preset, False
+        self._lexicon = None if lexicon is None else dict(lexicon)
+        self._hmm = HmmTagger(bundle.section("tagger") if in_parser else bundle, lexicon)
+        self._engine: HmmTagger | GuideTagger = self._hmm
+        if in_parser and preset != "fast":
+            from headwise.tagging.guided import guide_tagger
+
+            self._engine = guide_tagger(bundle, preset, self._hmm) or self._hmm
+        self._rules = stored_rules(self._hmm.bundle, self._engine.tags)
+        self._names = np.array(self._engine.tags, object)
+
+    @classmethod
+    def load(
+        cls, path: StrPath | None = None, preset: str = "default", *, lexicon: WordTags | None = None
+    ) -> Tagger:
+        """Open a tagger, the tagger inside a parser model, or without `path` the English one.
+
+        A parser model that has a network tags with it, unless `preset` is "fast". `lexicon` gives words the only
+        tags that they may take, in place of any lexicon that the model has.
+        """
+        tagger = cls(load_model(BUNDLED_MODEL if path is None else path, "tagger", "parser"), preset, lexicon)
+        tagger._bundled = path is None
+        return tagger
+
+    @classmethod
+    def train(
+        cls,
+        sentences: Iterable[Any],
+        *,
+        lexicon: WordTags | None = None,
+        classes: Mapping[str, str] | None = None,
+        rules: int = 0,
+    ) -> Tagger:
+        """Learn from (words, tags) pairs, from lists of (word, tag), or from trees.
+
+        `classes` maps words to bit strings, as `headwise.classes` makes them. `rules` is the most transformation
+        rules to learn for a last pass.
+        """
+        from headwise.tagging.corpora import as_tagged
+
+        if rules < 0:
+            raise ValueError(f"rules cannot be {rules}")
+        tagged = as_tagged(sentences)
+        hmm = HmmTagger.train(tagged, classes=classes, lexicon=lexicon)
+        if rules:
+            learned = _learn_rules(tagged, hmm.tags, classes, lexicon, rules)
+            hmm.bundle.metadata["rules"] = list(map(astuple, learned))
+            hmm.bundle.metadata["training"]["rules"] = len(learned)
+        return cls(hmm.bundle)
+
+    @classmethod
+    def train_from_dictionary(
+        cls,
+        lexicon: WordTags,
+        sentences: Iterable[Sequence[str]],
+        *,
+        dev: Iterable[Any] | None = None,
+        iterations: int = 8,
+        classes: Mapping[str, str] | None = None,
+    ) -> Tagger:
+        """Learn from the tags that words may take and from untagged sentences, by at most `iterations` of EM.
+
+        With `dev`, a few tagged sentences, EM stops once accuracy on them stops rising.
+        """
+        from headwise.tagging.corpora import as_tagged
+        from headwise.tagging.dictionary import tag_by_dictionary
+
+        if iterations < 1:
+            raise ValueError(f"iterations must be at least 1, not {iterations}")
+        held_out = None if dev is None else as_tagged(dev)
+        tagged, rounds = tag_by_dictionary(lexicon, list(sentences), held_out, iterations)
+        bundle = HmmTagger.train(tagged, classes=classes, lexicon=lexicon).bundle
+        bundle.metadata["training"].update(labels="model-labelled, from a dictionary", iterations=rounds)
+        return cls(bundle)
+
+    def save(self, path: StrPath) -> None:
+        """Write the model. One that came from a parser model is written whole."""
+        bundle = self._hmm.bundle
+        if self._bundle.metadata.get("kind") == "parser":
+            whole = self._bundle
+            bundle = Bundle(whole.metadata, whole.arrays, {**whole.sections, "tagger": bundle})
+        save_model(path, bundle)
+
+    @property
+    def tags(self) -> list[str]:
+        return list(self._engine.tags)
+
+    @property
+    def rules(self) -> list[str]:
+        """The transformation rules, in the order in which they apply."""
+        return list(map(str, self._rules))
+
+    def knows(self, word: str) -> bool:
+        """Whether the word occurred in the tagged training text, in any letter case."""
+        return bool(self._hmm.known(one_sentence([word]))[0])
+
+    def tag(self, tokens: Sequence[str]) -> list[str]:
+        """The tags of one sentence's tokens."""
+        return self._names[self._best(one_sentence(tokens))].tolist()
+
+    def tag_many(self, sentences: Iterable[Sequence[str]], threads: int = 1) -> Iterator[list[str]]:
+        """The tags of each sentence, lazily and in order. This is much quicker than a loop over `tag`."""
+        return map_batches(self._tag_batch, sentences, threads)
+
+    def tag_text(self, text: str) -> list[list[tuple[str, str]]]:
+        """Split running text into sentences, each a list of (token, tag)."""
+        batch = self._tokenizer.document(text)
+        return [
+            list(zip(batch.tokens(i), tags, strict=True)) for i, tags in enumerate(self._tag_batch(batch))
+        ]
+
+    def probabilities(self, tokens: Sequence[str], threshold: float = 0.001) -> list[dict[str, float]]:
+        """For each token, its likeliest tag given the whole sentence, then the others that reach `threshold`."""
+        if not 0 <= threshold <= 1:
+            raise ValueError(f"the threshold must be from 0 to 1, not {threshold}")
+        return self._probabilities(one_sentence(tokens), threshold)
+
+    def n_best(self, tokens: Sequence[str], n: int = 10) -> list[tuple[list[str], float]]:
+        """The likeliest tag sequences, best first, each with the natural log of its probability."""
+        return self._n_best(one_sentence(tokens), n)
+
+    def __repr__(self) -> str:
+        return f"<Tagger with {len(self._names)} tags>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._bundled:
+            return _unpickle, (None, self._preset, self._lexicon)
+        if self._engine is self._hmm:
+            return _unpickle, (model_to_bytes(self._hmm.bundle), self._preset, None)
+        return _unpickle, (model_to_bytes(self._bundle), self._preset, self._lexicon)
+
+    @cached_property
+    def _tokenizer(self) -> Tokenizer:
+        return Tokenizer(self._hmm.split_hyphens)
+
+    def _best(self, batch: TokenBatch) -> NDArray[np.int32]:
+        tags = self._engine.best(batch)
+        if not self._rules:
+            return tags
+        changed = apply_rules(self._rules, batch, tags, self._engine.tags)
+        for token, allowed in self._hmm.listed(batch).items():
+            if changed[token] not in allowed:
+                changed[token] = tags[token]
+        return changed
+
+    def _tag_batch(self, batch: TokenBatch) -> list[list[str]]:
+        return by_sentence(batch, self._names[self._best(batch)].tolist())
+
+    def _probabilities(self, batch: TokenBatch, threshold: float) -> list[dict[str, float]]:
+        offsets, tags, shares = self._engine.candidates(batch, threshold)
+        pairs = list(zip(self._names[tags].tolist(), shares.tolist(), strict=True))
+        return [dict(pairs[start:end]) for start, end in pairwise(offsets.tolist())]
+
+    def _n_best(self, sentence: TokenBatch, n: int) -> list[tuple[list[str], float]]:
+        if n < 1:
+            raise InputError(f"n must be at least 1, not {n}")
+        if n > MAX_N_BEST:
+            raise LimitError(f"{n:,} taggings were asked for, and the limit is {MAX_N_BEST:,}")
+        return [(self._names[tags].tolist(), score) for tags, score in self._engine.n_best(sentence, n)]
+
+
+def _unpickle(data: bytes | None, preset: str, lexicon: WordTags | None) -> Tagger:
+    if data is None:
+        return Tagger.load(None, preset, lexicon=lexicon)
+    return Tagger(model_from_bytes(data), preset, lexicon)
+
+
+def _learn_rules(
+    sentences: list[TaggedSentence],
+    tags: list[str],
+    classes: Mapping[str, str] | None,
+    lexicon: WordTags | None,
+    most: int,
+) -> list[Rule]:
+    """Learn from the errors that the tagger makes on text it has not seen: each part is tagged by the rest."""
+    sentences = [sentence for sentence in sentences if len(sentence[0])]
+    if len(sentences) < _FOLDS:
+        return []
+    guesses = []
+    for start, end in pairwise(len(sentences) * fold // _FOLDS for fold in range(_FOLDS + 1)):
+        tagger = HmmTagger.train(sentences[:start] + sentences[end:], tags, classes=classes, lexicon=lexicon)
+        guesses.append(tagger.best(tagged_batch(sentences[start:end])))
+    batch = tagged_batch(sentences)
+    numbers = {tag: number for number, tag in enumerate(tags)}
+    gold = np.array([numbers[tag] for tag in batch.tags or ()], np.int32)
+    return learn_rules(batch, np.concatenate(guesses), gold, tags, most)
