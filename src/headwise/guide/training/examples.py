@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
+
+from headwise.spans.inventory import Bracketing, Inventory
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +19,15 @@ class Example:
     words: Sequence[str]  # normal forms
     tags: NDArray[np.float32]  # rows of (position, tag, probability)
     spans: NDArray[np.float32]  # rows of (start, end, chain, probability)
+
+    @classmethod
+    def gold(cls, sentence: Bracketing, inventory: Inventory) -> Example:
+        tags = [(position, inventory.tag_numbers[tag], 1) for position, tag in enumerate(sentence.tags)]
+        spans = [(*span, inventory.nearest_chain(chain), 1) for span, chain in sentence.spans.items()]
+        return cls(sentence.words, np.array(tags, np.float32), np.array(spans, np.float32))
+
+
+Batch = list[Example]
 
 
 def recased(example: Example, rng: random.Random) -> Example:
@@ -28,12 +39,24 @@ def recased(example: Example, rng: random.Random) -> Example:
     return replace(example, words=[change(word) for word in example.words])
 
 
-def batches(examples: Sequence[Example], tokens: int, rng: random.Random) -> list[list[Example]]:
-    """Cut examples into shuffled batches of about `tokens` words and of about one length."""
-    result: list[list[Example]] = [[]]
-    for example in sorted(examples, key=lambda e: len(e.words) + rng.random()):
-        if result[-1] and (len(result[-1]) + 1) * len(example.words) > tokens:
+def batches(
+    examples: Sequence[Example],
+    room: int,
+    rng: random.Random,
+    padded_size: Callable[[Example], int] | None = None,
+) -> list[Batch]:
+    """Recase examples and cut them into shuffled batches of at most `room` words, each of one length.
+
+    With `padded_size`, that counts instead of words, and a batch may hold neighbouring sizes.
+    """
+    size_of = padded_size or (lambda example: len(example.words))
+    sized = [(size_of(example), rng.random(), example) for example in (recased(e, rng) for e in examples)]
+    result: list[Batch] = []
+    previous = 0
+    for size, _, example in sorted(sized, key=lambda entry: entry[:2]):
+        if not result or (len(result[-1]) + 1) * size > room or (size != previous and not padded_size):
             result.append([])
         result[-1].append(example)
+        previous = size
     rng.shuffle(result)
     return result

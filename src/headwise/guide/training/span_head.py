@@ -11,6 +11,8 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from headwise.guide.training.examples import Example
+from headwise.guide.training.quantising import halves, layer_arrays
+from headwise.storage import Bundle
 
 
 class SpanHead(nn.Module):
@@ -58,6 +60,23 @@ class SpanHead(nn.Module):
         (row, position, tag), weight = _stack([example.tags for example in batch])
         total = total - self.tag(vectors).log_softmax(-1)[row, position, tag] @ weight
         return total / lengths.sum()
+
+    @torch.no_grad()
+    def export(self) -> Bundle:
+        """The head's share of a compiled network's bundle."""
+        gate, match, hidden = self.parts
+        scale = torch.ones(self.boundary.out_features)
+        scale[gate : gate + match] = match**-0.5
+        before, after = (self.boundary.weight * scale[:, None]).chunk(2, 1)
+        sizes = {"tags": self.tag.out_features, "chains": self.label.out_features}
+        arrays = {
+            "gate": halves(torch.cat([self.gate.weight[0], self.gate.bias])),
+            **layer_arrays("tag", self.tag.weight, self.tag.bias),
+            **layer_arrays("before", before, self.boundary.bias * scale),
+            **layer_arrays("after", after, None),
+            **layer_arrays("label", self.label.weight, self.label.bias),
+        }
+        return Bundle({**sizes, "gate": gate, "match": match, "hidden": hidden}, arrays)
 
 
 def _stack(tables: Sequence[NDArray[np.float32]]) -> tuple[list[Tensor], Tensor]:

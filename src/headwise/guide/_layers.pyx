@@ -1,0 +1,95 @@
+"""Choosing the vector kernels, and reading a network's weights from a model file."""
+
+import os
+
+import numpy as np
+
+from headwise.errors import HeadwiseError
+
+cimport cython
+from libc.stdint cimport uint64_t
+
+
+cdef extern from *:
+    """
+    #define SIMD_BODY "headwise/guide/kernels.h"
+    #include "headwise/simd.h"
+    static const KernelsC *const kernel_versions[] = SIMD_VERSIONS(&kernels);
+    """
+    const KernelsC** kernel_versions
+    const char* SIMD_NAMES
+    int simd_level()
+
+
+def instruction_sets():
+    """The names of the kernels that this processor can run, the slowest first."""
+    return SIMD_NAMES.decode().split()[:simd_level() + 1]
+
+
+def chosen_level():
+    """The index of the fastest kernels, or of those that HEADWISE_KERNELS names."""
+    names = instruction_sets()
+    name = os.environ.get("HEADWISE_KERNELS") or names[len(names) - 1]
+    if name not in names:
+        raise HeadwiseError(f"HEADWISE_KERNELS is {name!r}. Unset it, or use one of: {', '.join(names)}")
+    return names.index(name)
+
+
+cdef object unpacked(const uint8_t[::1] packed, int bits):
+    """Spread each run of `bits` bytes into the eight signed numbers that it holds."""
+    result = np.empty(packed.shape[0] // bits * 8, np.int8)
+    cdef int8_t[::1] out = result
+    cdef Py_ssize_t group
+    cdef uint64_t run
+    cdef int i
+    with nogil:
+        for group in range(packed.shape[0] // bits):
+            run = 0
+            for i in range(bits):
+                run |= <uint64_t>packed[group * bits + i] << (8 * i)
+            for i in range(8):
+                out[group * 8 + i] = <int>((run >> (bits * i)) & ((1 << bits) - 1)) - (1 << (bits - 1))
+    return result
+
+
+@cython.final
+cdef class Weights:
+    """Checks a bundle's arrays, points structs at them, and keeps them alive."""
+
+    def __init__(self, bundle):
+        self.kernels = kernel_versions[<int>chosen_level()]
+        self.bundle = bundle
+        self._kept = []
+
+    cdef int size(self, str name, int multiple, int most) except -1:
+        value = self.bundle.metadata.get(name)
+        if type(value) is not int or not 0 < value <= most or value % multiple:
+            raise self.bundle.damaged(f"the size {name!r} is impossible")
+        return value
+
+    cdef const void* keep(self, array) except NULL:
+        self._kept.append(array)
+        return <const void*><size_t>array.ctypes.data
+
+    cdef const float* floats(self, str name, tuple shape) except NULL:
+        """An array that is stored at half precision."""
+        return <const float*>self.keep(self.bundle.array(name, np.float16, *shape).astype(np.float32))
+
+    cdef int matrix(self, MatrixC* matrix, str name, int inputs, int outputs) except -1:
+        """Outputs are padded to a whole number of panels."""
+        matrix.inputs = inputs
+        matrix.outputs = outputs = (outputs + PANEL - 1) // PANEL * PANEL
+        if f"{name}.packed" in self.bundle.arrays:
+            packed = self.bundle.array(f"{name}.packed", np.uint8, <Py_ssize_t>inputs * outputs // 8, None)
+            if not 2 <= packed.shape[1] <= 7:
+                raise self.bundle.damaged(f"the weights {name!r} have an impossible size")
+            weights = unpacked(packed.reshape(-1), packed.shape[1])
+        else:
+            weights = self.bundle.array(f"{name}.weights", np.int8, <Py_ssize_t>inputs * outputs)
+        sums = self.bundle.array(f"{name}.sums", np.int16, outputs)
+        matrix.weights = <const int8_t*>self.keep(weights)
+        matrix.scales = <const float*>self.keep(self.bundle.array(f"{name}.scales", np.float32, outputs))
+        matrix.biases = self.floats(f"{name}.biases", (outputs,))
+        matrix.sums = <const float*>self.keep(sums.astype(np.float32))
+        matrix.offsets = <const int32_t*>self.keep(sums.astype(np.int32) * np.int32(-128))
+        return 0

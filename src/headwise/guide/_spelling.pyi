@@ -1,0 +1,17 @@
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from headwise.storage import Bundle
+
+WORD: np.dtype[Any]
+
+def case_of(word: str) -> int: ...
+
+class Speller:
+    def __init__(self, bundle: Bundle | None = ...) -> None: ...
+    @property
+    def width(self) -> int: ...
+    def words(self, forms: Sequence[str]) -> NDArray[Any]: ...

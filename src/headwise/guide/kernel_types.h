@@ -1,0 +1,38 @@
+/* The data that the guide's vector kernels work on. */
+#ifndef HEADWISE_KERNEL_TYPES_H
+#define HEADWISE_KERNEL_TYPES_H
+#include <stdint.h>
+
+/* Widths are multiples of BLOCK, and a matrix's outputs are stored in panels of PANEL. */
+enum { BLOCK = 16, PANEL = 64 };
+
+/* A linear layer. The weights are ordered by panel, then four inputs, then output, then input. */
+typedef struct {
+    const int8_t *weights;
+    const float *scales;    /* by output */
+    const float *biases;
+    const float *sums;      /* by output: the sum of its integer weights */
+    const int32_t *offsets; /* -128 times that */
+    int inputs, outputs;
+} MatrixC;
+
+/* Rows of 8-bit activations. Byte q of row r stands for (q - 128) * ranges[2r] + ranges[2r + 1]. */
+typedef struct {
+    uint8_t *bytes;
+    float *ranges;
+    int stride;
+} RowsC;
+
+typedef struct {
+    void (*multiply)(const MatrixC *matrix, RowsC in, int rows, float *out, int accumulate);
+    void (*quantise)(const float *in, int rows, int width, RowsC out);
+    void (*normalise)(float *values, int rows, int width, const float *gain, const float *bias);
+    void (*gelu)(float *values, int count);
+    void (*attend)(const float *qkv, int rows, int width, int head_width, float *out, float *scratch);
+    void (*lstm)(const float *gates, float *cells, int rows, int width, RowsC out);
+    void (*gate)(const float *ends, int rows, int half, int added, int matched, const float *weights,
+                 float *out, float *scratch);
+    float (*log_sum_exp)(const float *values, int count);
+} KernelsC;
+
+#endif
