@@ -44,6 +44,22 @@ def test_random_forests_agree_with_enumeration(seed):
         np.add.at(uses, list(used), math.exp(score / 2) / mass)
     assert graph.edge_posteriors(0.5) == pytest.approx(uses)
 
+    symbols = [rng.randint(-1, 1) for _ in range(5)]
+
+    def shown(used):
+        return tuple(symbols[edges[edge][0]] for edge in used if symbols[edges[edge][0]] >= 0)
+
+    best = {shown(used): score for score, used in sorted(expected)}
+    distinct = [(shown(used), score) for score, used in graph.distinct(symbols)]
+    assert dict(distinct) == best
+    assert [score for _, score in distinct] == sorted(best.values(), reverse=True)
+
+
+def test_exponentially_many_repeats_are_skipped_quickly():
+    edges = [(node, node - 1, -1, score) for node in range(200) for score in (0.0, -1.0)]
+    graph = graph_of(200, [*edges, (199, -1, -1, -500.0)], 199)
+    assert [score for score, _ in graph.distinct([7] * 200)] == [0, -500]
+
 
 def test_ties_go_to_the_lower_edge():
     graph = graph_of(1, [(0, -1, -1, 0.0)] * 9, 0)

@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.math cimport INFINITY, exp, isfinite, log
+from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memset
 
@@ -400,15 +401,33 @@ cdef class Hypergraph:
 
     def derivations(self):
         """Yield (score, edge indices in preorder) lazily, best first; ties go to the lower edge index."""
-        return Derivations(self)
+        return Derivations(self, None)
+
+    def distinct(self, symbols):
+        """Like `derivations`, but only the best of those that show the same preorder sequence of symbols.
+
+        `symbols` has one for each node, or -1 where the node shows nothing. Repeats are dropped at every
+        node (Huang, Knight and Joshi 2006), known by a 61-bit hash. The forest must not be cyclic.
+        """
+        return Derivations(self, np.ascontiguousarray(symbols, np.int32))
 
 
 cdef struct DerivationC:
     double score
+    uint64_t hash, power  # its shown symbols as a polynomial, and the base to the power of their number
     int32_t node, edge
     int32_t left, right  # derivations of the tails, or -1
     int32_t next         # the node's next best, UNKNOWN or EXHAUSTED
     int32_t below[2]     # while it is a candidate: its children in the node's skew heap
+
+
+cdef inline uint64_t multiply_add(uint64_t a, uint64_t b, uint64_t c) noexcept nogil:
+    """(a * b + c) modulo the prime 2**61 - 1, without 128-bit integers."""
+    cdef uint64_t prime = 0x1FFFFFFFFFFFFFFFULL, a_low = a & 0x7FFFFFFFULL, b_low = b & 0x7FFFFFFFULL
+    cdef uint64_t middle = (a >> 31) * b_low + a_low * (b >> 31)
+    c += 2 * (a >> 31) * (b >> 31) + (middle >> 30) + ((middle & 0x3FFFFFFFULL) << 31) + a_low * b_low
+    c = (c >> 61) + (c & prime)
+    return c - prime if c >= prime else c
 
 
 @cython.final
@@ -418,25 +437,35 @@ cdef class Derivations:
     cdef Hypergraph graph
     cdef DerivationC* pool
     cdef int32_t* heaps  # by node: its best candidate
+    cdef int32_t* tips   # by node: the last candidate taken, whose neighbours are yet to be offered
+    cdef const int32_t[::1] symbols
+    cdef set given       # the hashes of what each node has given; None if repeats are wanted
     cdef int32_t* stack
     cdef int32_t* listed
     cdef size_t n_pool, pool_room, stack_room, listed_room
     cdef int32_t last
 
-    def __cinit__(self, Hypergraph graph not None):
+    def __cinit__(self, Hypergraph graph not None, const int32_t[::1] symbols):
         cdef int32_t place, node
         cdef const EdgeC* edge
+        if symbols is not None:
+            if symbols.shape[0] != graph.n_nodes or graph.cyclic:
+                raise ValueError("distinct needs one symbol for each node, and a forest without cycles")
+            self.symbols, self.given = symbols, set()
         self.graph = graph
         self.last = UNKNOWN if graph.n_components else EXHAUSTED
         self.n_pool = graph.n_nodes
-        self.heaps = <int32_t*>malloc((self.n_pool + 1) * sizeof(int32_t))
+        self.heaps = <int32_t*>malloc((2 * self.n_pool + 1) * sizeof(int32_t))
         if self.heaps == NULL or not reserve(&self.pool, &self.pool_room, self.n_pool, sizeof(DerivationC)):
             raise MemoryError
+        self.tips = self.heaps + self.n_pool
         for place in range(graph.bounds[graph.n_components]):
             node = graph.order[place]
             edge = &graph.edges[graph.best_edge[node]]
-            self.heaps[node] = -1
+            self.heaps[node], self.tips[node] = -1, node
             self.fill(node, node, graph.best_edge[node], edge.left, edge.right, graph.best[node])
+            if self.given is not None:
+                self.sign(&self.pool[node])
 
     def __dealloc__(self):
         free(self.pool)
@@ -487,6 +516,24 @@ cdef class Derivations:
         made.next = UNKNOWN
         made.below[0] = made.below[1] = -1
 
+    cdef void sign(self, DerivationC* made) noexcept:
+        cdef int32_t side, part, symbol = self.symbols[made.node]
+        made.hash = <uint64_t>symbol + 1 if symbol >= 0 else 0
+        made.power = 0x0B5AD4ECEDA1CE2BULL if symbol >= 0 else 1
+        for side in range(2):
+            part = made.right if side else made.left
+            if part >= 0:
+                made.hash = multiply_add(made.hash, self.pool[part].power, self.pool[part].hash)
+                made.power = multiply_add(made.power, self.pool[part].power, 0)
+
+    cdef bint is_new(self, int32_t at) except -1:
+        if self.given is None:
+            return True
+        cdef Py_ssize_t before = len(self.given)
+        self.sign(&self.pool[at])
+        self.given.add(self.pool[at].hash ^ (<uint64_t>self.pool[at].node * 0x9E3779B97F4A7C15ULL))
+        return len(self.given) > before
+
     cdef int32_t successor(self, int32_t wanted) except -3:
         """Each derivation waits only for its own parts, which are smaller, so cycles do no harm."""
         cdef size_t depth = self.push(0, wanted)
@@ -495,17 +542,18 @@ cdef class Derivations:
         cdef bint vary_left
         while depth:
             at = self.stack[depth - 1]
-            old = self.pool[at]
+            old = self.pool[self.tips[self.pool[at].node]]
             # Pairs of ranks are reached in one way only: the left rank rises while the right is still first.
             vary_left = old.left >= 0 and old.right < self.graph.n_nodes
-            if old.next != UNKNOWN:
+            if self.pool[at].next != UNKNOWN:
                 depth -= 1
             elif old.right >= 0 and self.pool[old.right].next == UNKNOWN:
                 depth = self.push(depth, old.right)
             elif vary_left and self.pool[old.left].next == UNKNOWN:
                 depth = self.push(depth, old.left)
             else:
-                if at == old.node:
+                if self.tips[old.node] == old.node:
+                    self.is_new(at)
                     for e in range(self.graph.first[at], self.graph.first[at + 1]):
                         if e != old.edge:
                             self.offer(at, e, self.graph.edges[e].left, self.graph.edges[e].right)
@@ -514,9 +562,13 @@ cdef class Derivations:
                 if vary_left and self.pool[old.left].next >= 0:
                     self.offer(old.node, old.edge, self.pool[old.left].next, old.right)
                 top = self.heaps[old.node]
-                self.pool[at].next = top if top >= 0 else EXHAUSTED
-                if top >= 0:
-                    self.heaps[old.node] = self.merge(self.pool[top].below[0], self.pool[top].below[1])
+                if top < 0:
+                    self.pool[at].next = EXHAUSTED
+                    continue
+                self.heaps[old.node] = self.merge(self.pool[top].below[0], self.pool[top].below[1])
+                self.tips[old.node] = top
+                if self.is_new(top):
+                    self.pool[at].next = top
         return self.pool[wanted].next
 
     cdef int offer(self, int32_t node, int32_t edge, int32_t left, int32_t right) except -1:
