@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 _Item = TypeVar("_Item", bound=Hashable)
@@ -40,8 +40,11 @@ class Counts:
         return {name: getattr(self, name) for name in names}
 
 
-def total(parts: Iterable[Counts]) -> Counts:
-    return Counts(*map(sum, zip(*((part.matched, part.gold, part.test) for part in parts), strict=True)))
+@dataclass(frozen=True)
+class GroupedCounts(Counts):
+    """A total, and the counts of each group, the commonest in the gold data first."""
+
+    groups: Mapping[str, Counts] = field(default_factory=dict, repr=False)
 
 
 class Tally:
@@ -66,7 +69,11 @@ class Tally:
         self._matched.update(map(group, matched))
         return len(matched)
 
-    def by_group(self) -> Mapping[str, Counts]:
-        """The counts of each group, the commonest in the gold data first."""
-        groups = sorted({*self._gold, *self._test}, key=lambda group: (-self._gold[group], group))
-        return {group: Counts(self._matched[group], self._gold[group], self._test[group]) for group in groups}
+    def counts(self, only: Collection[str] | None = None) -> GroupedCounts:
+        """Every group, and the total of them all or of `only` these."""
+        names = sorted({*self._gold, *self._test}, key=lambda name: (-self._gold[name], name))
+        sides = self._matched, self._gold, self._test
+        matched, gold, test = (
+            sum(side[name] for name in (names if only is None else only)) for side in sides
+        )
+        return GroupedCounts(matched, gold, test, {n: Counts(*(side[n] for side in sides)) for n in names})

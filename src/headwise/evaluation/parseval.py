@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from headwise.evaluation.counts import Counts, Tally, percentage, total
+from headwise.evaluation.counts import Counts, Tally, percentage
 from headwise.evaluation.pairs import check_words, tree_pairs
 from headwise.trees import Profile, Tree, _walk, normalise
 from headwise.trees.profile import EMPTY_TAG
@@ -106,9 +106,8 @@ def evaluate(
                 *(sum(gold.kept), sum(itertools.compress(agreed, gold.kept)), len(agreed), sum(agreed)),
             )
         )
-    labels = tally.by_group()
-    counts = total(labels.values())
-    return Scores(counts.matched, counts.gold, counts.test, sentences, labels)
+    counts = tally.counts()
+    return Scores(counts.matched, counts.gold, counts.test, sentences, counts.groups)
 
 
 class Bracketing(NamedTuple):

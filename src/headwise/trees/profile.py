@@ -22,7 +22,7 @@ _CACHED = 1 << 16  # answers kept for each question, so that memory stays flat
 _SETS = (
     *("punctuation_tags", "pause_tags", "weak_heads", "coordinator_tags", "verb_tags", "possessive_tags"),
     *("adjunct_tags", "first_complement", "empty_words", "empty_prefixes", "never_empty_tags"),
-    *("dropped", "spliced"),
+    *("dropped", "spliced", "other_labels"),
 )
 _NAMES = (
     *("name", "base_np", "clause", "subject_tag", "verb_phrase", "prepositional_phrase", "parenthetical"),
@@ -52,6 +52,7 @@ class Profile:
     never_empty_tags: frozenset[str]
     dropped: frozenset[str]
     spliced: frozenset[str]
+    other_labels: frozenset[str]
     base_np: str | None
     clause: str | None
     subject_tag: str | None
@@ -136,7 +137,9 @@ class Profile:
             return label, (), None
         category, *parts = label.replace("=", "-=").split("-")
         indices = [int(part) for part in parts if part.isdecimal() and len(part) < 10]
-        tags = tuple(part for part in parts if part and not part.isdecimal() and part[0] != "=")
+        tags = tuple(
+            dict.fromkeys(part for part in parts if part and not part.isdecimal() and part[0] != "=")
+        )
         return category.partition("|")[0] or category, tags, indices[0] if indices else None
 
     def head_child(self, category: str, children: tuple[str, ...]) -> int:

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from headwise.errors import HeadwiseWarning, InputError
 from headwise.text.escapes import unescape_token
 from headwise.text.files import Path, expand, read_chunks, source_name
+from headwise.text.skipping import Skipper
 from headwise.trees._scanner import WRAPPERS, Scanner
 from headwise.trees.tree import ROOT, Tree
 
@@ -70,14 +71,9 @@ def _entries(name: str, encoding: str | None, in_folder: bool) -> Iterator[Tree 
 
 
 def _valid(entries: Iterable[Tree | InputError], skip_invalid: bool) -> Iterator[Tree]:
-    skipped, first = 0, None
-    for entry in entries:
-        if isinstance(entry, Tree):
-            yield entry
-        elif skip_invalid:
-            skipped, first = skipped + 1, first or entry
-        else:
-            raise entry
-    if skipped:
-        count = "1 malformed tree:" if skipped == 1 else f"{skipped:,} malformed trees; the first:"
-        warnings.warn(f"skipped {count} {first}", HeadwiseWarning, stacklevel=2)
+    with Skipper(skip_invalid, "tree") as skipper:
+        for entry in entries:
+            if isinstance(entry, Tree):
+                yield entry
+            else:
+                skipper.reject(entry, entry.source or "", entry.line or 0)

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from headwise.errors import InputError
 from headwise.text.escapes import escape_token, unescape_token
 from headwise.trees import _walk
 from headwise.trees._scanner import Scanner
+
+if TYPE_CHECKING:
+    from headwise.trees.profile import Profile
 
 ROOT = "ROOT"
 
@@ -85,6 +88,21 @@ class Tree:
         3
         """
         return _walk.fold(self, on_preterminal, on_phrase)
+
+    def draw(self, width: int | None = None) -> str:
+        """A picture in text, to print. A tree too wide for `width`, or for the terminal, is an outline."""
+        from headwise.trees.drawing import draw
+
+        return draw(self, width)
+
+    def to_svg(self, profile: Profile | None = None) -> str:
+        """A picture in SVG, with a heavy line from each phrase to its head child."""
+        from headwise.trees.svg import svg_document
+
+        return svg_document([self], profile)
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
 
     def __str__(self) -> str:
         return _walk.bracket(self, _spell_label, escape_token)

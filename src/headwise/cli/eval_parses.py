@@ -1,0 +1,164 @@
+"""The reports of `headwise eval` on trees and on dependencies."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Mapping, Sequence, Sized
+from typing import Any, NamedTuple
+
+from headwise import evaluation
+from headwise.errors import InputError
+from headwise.evaluation import Counts, evalb
+from headwise.evaluation.significance import Comparison
+from headwise.text.conllu import Sentence, read_conllu
+from headwise.text.detection import detect_format
+from headwise.text.files import expand, source_name
+from headwise.trees import Profile, read_trees
+from headwise.trees.dependencies import to_sentence
+from headwise.trees.induction import built_in_profile
+from headwise.trees.layout import cell_width, visible
+
+# Here a file is not raw text, so an opening bracket is enough, unless it is a tagged word.
+_BRACKETS = re.compile(r"\s*(\Z|\(\s*[^\s()/]*\s*[()]|\([^\s()/]+ [^\s()]+\))")
+_ABBREVIATIONS = ("uas", "las", "upos", "xpos")
+_LEFT_OUT_OF_TABLE = ("word_tag_accuracy",)
+
+
+class File(NamedTuple):
+    name: str  # to be read once
+    kind: str  # trees, conllu or tags
+
+
+def identify(name: str, encoding: str | None) -> File:
+    """Tell what a file holds. CoNLL-U without a single head holds only tags."""
+    if os.path.isdir(name):
+        kinds = (identify(member, encoding).kind for member in expand(name) if os.path.getsize(member))
+        return File(name, next((kind for kind in kinds if kind != "tags"), "tags"))
+    kind, source = detect_format(name, encoding)
+    if kind == "conllu" and not re.search(r"^\d+(?:(?:\t[^\t\n]+){5}\t|(?: +\S+){5} +)\d", source.head, re.M):
+        return File(source, "tags")
+    return File(source, kind or ("trees" if _BRACKETS.match(source.head) else "tags"))
+
+
+def report_trees(
+    files: Sequence[File],
+    format: str,
+    encoding: str | None,
+    profile: str | None,
+    ignore_labels: Sequence[str],
+    labelled: bool,
+    breakdowns: Sequence[str],
+) -> str:
+    """`files` are the gold data, the test data and, perhaps, another output to compare with."""
+    gold, *outputs = (read_trees(file.name, encoding=encoding) for file in files)
+    gold_trees = list(gold)
+    _check_not_empty(gold_trees, files[0])
+    test_trees = list(outputs[0])
+    scores, *others = (
+        evaluation.evaluate(
+            gold_trees, trees, profile=profile, ignore_labels=ignore_labels, labelled=labelled
+        )
+        for trees in (test_trees, *outputs[1:])
+    )
+    if format.startswith("evalb"):
+        rows = [evalb.Row(sentence.tokens, evalb.VALID, sentence) for sentence in scores.sentences]
+        return evalb.report(rows, with_f_measure=format == "evalb-2006")
+    tables: dict[str, Mapping[str, Counts]] = {}
+    if "labels" in breakdowns:
+        tables["labels"] = scores.labels
+    if "dependencies" in breakdowns:
+        arcs = evaluation.evaluate_dependencies(gold_trees, test_trees, profile=profile)
+        tables["dependencies"] = {
+            "all": arcs.labelled,
+            "all, unlabelled": arcs.unlabelled,
+            **arcs.labelled.groups,
+        }
+    if "function-tags" in breakdowns:
+        tags = evaluation.evaluate_function_tags(gold_trees, test_trees, profile=profile)
+        tables["function_tags"] = {"all": tags, **tags.groups}
+    if "traces" in breakdowns:
+        traces = evaluation.evaluate_traces(gold_trees, test_trees, profile=profile)
+        tables["traces"] = {"all": traces, **traces.groups}
+    comparison = evaluation.compare(scores, others[0]) if others else None
+    return _render(format, scores.to_dict(), tables, comparison)
+
+
+def report_by_parameters(files: Sequence[File], format: str, encoding: str | None, params: str) -> str:
+    parameters = evalb.Parameters.load(params)
+    rows = evalb.score_files(files[0].name, files[1].name, parameters, encoding)
+    _check_not_empty(rows, files[0])
+    if format.startswith("evalb"):
+        return evalb.report(rows, parameters.cutoff, with_f_measure=format == "evalb-2006")
+    summary = evalb.pooled(rows).to_dict()
+    summary["error_sentences"] = sum(row.status == evalb.ERROR for row in rows)
+    summary["skipped_sentences"] = sum(row.status == evalb.SKIPPED for row in rows)
+    return _render(format, summary, {}, None)
+
+
+def report_attachment(
+    files: Sequence[File], format: str, encoding: str | None, profile: str | None, *, by_relation: bool
+) -> str:
+    """A file of trees among CoNLL-U files stands for its head-rule dependencies."""
+    gold, *outputs = (_sentences(file, encoding, profile) for file in files)
+    _check_not_empty(gold, files[0])
+    scores, *others = (evaluation.evaluate_attachment(gold, output) for output in outputs)
+    comparison = evaluation.compare(scores, others[0]) if others else None
+    return _render(
+        format, scores.to_dict(), {"relations": scores.relations} if by_relation else {}, comparison
+    )
+
+
+def _sentences(file: File, encoding: str | None, profile: str | None) -> list[Sentence]:
+    if file.kind != "trees":
+        return list(read_conllu(file.name, encoding))
+    trees = list(read_trees(file.name, encoding=encoding))
+    rules = Profile.load(profile) if profile else built_in_profile(trees) or Profile.load()
+    return [sentence for sentence in (to_sentence(tree, rules) for tree in trees) if sentence.rows]
+
+
+def _check_not_empty(sentences: Sized, file: File) -> None:
+    if not len(sentences):
+        raise InputError("there is no sentence to score: give the gold data first", source_name(file.name))
+
+
+def _render(
+    format: str,
+    summary: Mapping[str, Any],
+    tables: Mapping[str, Mapping[str, Counts]],
+    comparison: Comparison | None,
+) -> str:
+    if format == "json":
+        whole = dict(summary)
+        for title, table in tables.items():
+            whole[title] = {name: counts.to_dict() for name, counts in table.items()}
+        if comparison:
+            whole["comparison"] = comparison._asdict()
+        return json.dumps(whole, indent=2, ensure_ascii=False)
+    blocks = [[[_title(name), value] for name, value in summary.items() if name not in _LEFT_OUT_OF_TABLE]]
+    for title, table in tables.items():
+        heading = [_title(title), *map(_title, Counts().to_dict())]
+        blocks.append([heading, *([name, *counts.to_dict().values()] for name, counts in table.items())])
+    if comparison:
+        p_value = f"{comparison.p_value:.4f}"
+        blocks.append(
+            [["Other output", comparison.second], ["Difference", comparison.difference], ["p", p_value]]
+        )
+    return "\n\n".join(map(_columns, blocks))
+
+
+def _title(name: str) -> str:
+    title = " ".join(word.upper() if word in _ABBREVIATIONS else word for word in name.split("_"))
+    return title[0].upper() + title[1:]
+
+
+def _columns(rows: list[list[Any]]) -> str:
+    cells = [
+        [f"{cell:.2f}" if isinstance(cell, float) else visible(str(cell)) for cell in row] for row in rows
+    ]
+    first, *widths = (max(map(cell_width, column)) for column in zip(*cells, strict=True))
+    return "\n".join(
+        "  ".join([name + " " * (first - cell_width(name)), *map(str.rjust, values, widths)])
+        for name, *values in cells
+    )
