@@ -102,7 +102,7 @@ class HeadModel:
         own, totals = _relative(tallies[0], query.places[0])
         share = (totals > 0) * (1.0 if weights is None else weights[np.searchsorted(BUCKETS, totals)])
         result[query.is_rule] = share * own + (1 - share) * plain[query.rules]
-        lower = np.full(len(query.places[1][0]), 1 / self.n_words)
+        lower = np.full(len(query.places[1][0]), 1 / (self.n_words - 1))  # TOP is nobody's dependent.
         for tally, (rows, contexts) in zip(tallies[1:], query.places[1:], strict=True):
             mass, totals = tally.counts[rows], tally.totals[contexts]
             if weights is not None:

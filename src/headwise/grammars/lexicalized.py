@@ -135,7 +135,7 @@ class LexicalizedGrammar:
 
     def heads(self, category: str = "VP") -> dict[str, float]:
         """How often each word was found at the head of the category, the commonest first."""
-        mine = np.isin(self._events[1], self._rules_of(category))
+        mine = np.isin(self._events[1], rules_of(self.grammar, category))
         counts = np.bincount(self._events[0, mine], self._counts[mine], self._n_words).tolist()
         found = [(word, counts[number]) for word, number in self._words.items() if counts[number]]
         return dict(sorted(found, key=lambda entry: -entry[1]))
@@ -145,7 +145,7 @@ class LexicalizedGrammar:
 
         VP takes in VP-fin, VP-ing and so on. None, or an unknown word, gives the distribution over all words.
         """
-        rules = np.array(self._rules_of(category))
+        rules = np.array(rules_of(self.grammar, category))
         model, tallies = self._model
         number = self._n_words - 1 if word is None else self._number(word)
         query = model.query(np.array([np.full(len(rules), number), rules, np.zeros_like(rules)], np.int64))
@@ -188,11 +188,12 @@ class LexicalizedGrammar:
     def _number(self, word: str) -> int:
         return self._words.get(_folded(word), self._n_words - 1)
 
-    def _rules_of(self, category: str) -> list[int]:
-        rules = [n for n, rule in enumerate(self.grammar.rules) if f"{rule.lhs}-".startswith(f"{category}-")]
-        if not rules:
-            raise InputError(f"the grammar has no category {category}: name the left side of a rule")
-        return rules
+
+def rules_of(grammar: Grammar, category: str) -> list[int]:
+    rules = [n for n, rule in enumerate(grammar.rules) if f"{rule.lhs}-".startswith(f"{category}-")]
+    if not rules:
+        raise InputError(f"the grammar has no category {category}: name the left side of a rule")
+    return rules
 
 
 def _from_bytes(data: bytes) -> LexicalizedGrammar:

@@ -1,0 +1,72 @@
+import io
+import json
+
+import pytest
+
+from headwise import HeadwiseWarning, Tree
+from headwise.cli.main import run
+from headwise.cli.parse_grammar import write_lattice_parses, write_parses
+from headwise.grammars import Grammar
+from headwise.text.lattices import Lattice
+
+
+@pytest.fixture
+def grammar(tmp_path):
+    path = tmp_path / "g.cfg"
+    path.write_text("S -> S 'and' S | N Gap\nN -> 'cats' | 'dogs'\nGap ->\n")
+    return str(path)
+
+
+def parsed(path, lines, format="ptb", kbest=None, threads=1):
+    out = io.BytesIO()
+    write_parses(
+        path, lambda x: [x.sentences(lines)], out, format=format, kbest=kbest, threads=threads, encoding=None
+    )
+    return out.getvalue().decode()
+
+
+def test_each_input_line_gets_a_line_that_reads_back(grammar):
+    with pytest.warns(HeadwiseWarning, match="sentence 3 has no parse: the grammar lacks the word 'yaks'"):
+        lines = parsed(grammar, ["cats and dogs", "", "yaks"], threads=2).splitlines()
+    one = "(S (N {}) (Gap (-NONE- *)))".format
+    assert lines == [f"(ROOT (S {one('cats')} (and and) {one('dogs')}))", "", "(ROOT (NOPARSE (X yaks)))"]
+    assert str(Tree.from_string(lines[0])) == lines[0]
+
+
+def test_kbest_json_and_svg(grammar):
+    text = ["cats and dogs and cats"]
+    assert [bool(line) for line in parsed(grammar, text, kbest=5).splitlines()] == [True, True, False]
+    record = json.loads(parsed(grammar, text, "json", 1))
+    assert (record["status"], record["count"], record["parses"][0]["tokens"]) == ("ok", 2, text[0].split())
+    assert parsed(grammar, text, "svg").count(">cats<") == 2
+
+
+def test_lattices(grammar):
+    good = Lattice.from_arcs([(0, 1, "yaks", -1.0), (0, 1, "cats", -3.0), (0, 1, "dogs", -2.0)], 0, {1: 0.0})
+    bad = Lattice.from_arcs([(0, 1, "elks", -2.0), (0, 1, "yaks", -1.0)], 0, {1: 0.0})
+    out = io.BytesIO()
+    with pytest.warns(HeadwiseWarning, match="no path"):
+        write_lattice_parses(grammar, [good, bad], out, format="json", kbest=None, threads=1, encoding=None)
+    records = map(json.loads, out.getvalue().splitlines())
+    assert [(x["tokens"], x["log_probability"]) for x in records] == [(["dogs"], -2), (["yaks"], None)]
+
+
+def test_the_trainers(tmp_path, monkeypatch, capfd, grammar):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "trees.mrg").write_text("(S (NP (NNS Dogs)) (VP (VBP chase) (NP (NNS cats))))\n")
+    (tmp_path / "text.txt").write_text("(cats and dogs) and cats\n\ncats\n")
+    assert run(["train", "pcfg", "trees.mrg", "--parents", "1", "--markov", "1", "-o", "t.pcfg"]) == 0
+    assert (
+        parsed("t.pcfg", ["Yaks chase cats"])
+        == "(ROOT (S (NP (NNS Yaks)) (VP (VBP chase) (NP (NNS cats)))))\n"
+    )
+    assert (
+        run(["train", "grammar", "text.txt", "--input", "brackets", "--grammar", grammar, "-o", "e.pcfg"])
+        == 0
+    )
+    assert Grammar.load("e.pcfg").parse("dogs", start="N").inside() == pytest.approx(1 / 4)
+    assert run(["train", "grammar", "trees.mrg", "--nonterminals", "2", "-o", "r.pcfg"]) == 0
+    assert Grammar.load("r.pcfg").parse("Dogs chase cats")
+    assert run(["train", "grammar", "text.txt", "-o", "text.txt"]) == 2
+    assert run(["train", "frames", "trees.mrg", "-o", "f.hw", "--table", "-", "--min-count", "1"]) == 0
+    assert capfd.readouterr().out.startswith("chase\t1\tNP\t")
