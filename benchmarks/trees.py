@@ -46,7 +46,6 @@ def main():
     profile = choose_profile(train)
     plain = timed("normalise it", lambda: [normalise(tree, profile) for tree in train])
     timed("score it", lambda: evaluate(train, plain))
-    del plain
 
     tagger = timed("train the function tagger", lambda: FunctionTagger.train(train, profile))
     print(f"{'its size':52}{sum(array.nbytes for array in tagger.bundle.arrays.values()) / 1000:6.0f} KB")

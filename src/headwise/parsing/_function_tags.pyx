@@ -155,6 +155,7 @@ cdef void fill(const NodeC* table, const NodeC* node, uint32_t* out) noexcept no
     cdef const WordC* governor = &table[parent.head].own
     cdef const WordC* first = &table[node.first].own
     cdef const WordC* last = &table[node.last].own
+    cdef uint64_t second = table[table[node.first].after].own.form
     cdef uint64_t before = table[table[node.first].before].own.form
     cdef uint64_t after = table[table[node.last].after].own.form
     cdef uint64_t auxiliary = table[above.head].own.form
@@ -189,7 +190,7 @@ cdef void fill(const NodeC* table, const NodeC* node, uint32_t* out) noexcept no
         mix(mix(place, governor.stem), head.form),
         mix(mix(slot, governor.stem), mix(head.tag, left.label)),
         mix(head.form, content.stem),
-        mix(mix(head.form, table[table[node.head_child].right].label), table[table[node.first].after].own.form),
+        mix(mix(head.form, table[table[node.head_child].right].label), second),
         mix(mix(place, governor.form), head.form),
         mix(mix(slot, governor.form), mix(head.tag, opening)),
         mix(mix(slot, governor.form), parent.rule),
@@ -199,7 +200,7 @@ cdef void fill(const NodeC* table, const NodeC* node, uint32_t* out) noexcept no
         mix(mix(governor.form, above.label), table[above.head].own.tag),
         mix(mix(governor.form, above.label), mix(table[above.head].own.tag, table[above.parent].label)),
         mix(place, first.form),
-        mix(mix(place, first.form), table[table[node.first].after].own.form),
+        mix(mix(place, first.form), second),
         last.form,
         mix(head.form, last.shape),
         mix(place, before),

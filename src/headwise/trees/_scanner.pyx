@@ -49,6 +49,7 @@ cdef class Scanner:
     cdef bint final
     cdef Py_ssize_t counted, line, column  # an offset, its line from 1, and its column in characters from 0
     cdef Py_ssize_t indented  # entries that kept clear of the margin; -1 once one did not
+    cdef bint spans_lines  # some entry has run over several lines
     cdef bint lost  # a search for the end of a tree has failed, and is not to be repeated
     cdef bint in_prose  # the last entry was stray text, so more of it is the same fault
     cdef bint overclosed  # the entry just measured closes more brackets than it opens
@@ -108,7 +109,7 @@ cdef class Scanner:
                     return end + len(closing)
                 if not self.final:
                     return MORE
-                entries.append(self.error(at, f"this comment is never closed: end it with {closing.decode()}"))
+                entries.append(self.error(at, f"this comment never ends: close it with {closing.decode()}"))
                 return self.size
         if not start.startswith(LINE_COMMENTS) and not self.in_prose:
             self.in_prose = True
@@ -142,7 +143,6 @@ cdef class Scanner:
         """Find where the entry ends: one tree with any others on its line, or the whole of a broken one."""
         cdef const char* text = self.text
         cdef Py_ssize_t at, first, depth = 0, indent = 0, margin = -1
-        cdef bint one_line = True
         cdef char c, last = 0
         while indent < start and text[start - indent - 1] != c'\n':
             indent += 1
@@ -161,7 +161,7 @@ cdef class Scanner:
                 while first < self.size and (text[first] == c' ' or text[first] == c'\t'):
                     first += 1
                 if first == self.size:
-                    if depth == 0 and one_line:
+                    if depth == 0 and not self.spans_lines:  # a pipe's next line may be long in coming
                         return at
                     break
                 if depth <= 0:
@@ -175,7 +175,7 @@ cdef class Scanner:
                     elif self.indented >= 0:
                         self.indented += 1
                     return at
-                one_line = False
+                self.spans_lines = True
                 if text[first] == c'(' and first - at - 1 <= indent:
                     if self.opens_wrapper(first):
                         return at
@@ -203,8 +203,7 @@ cdef class Scanner:
     cdef int build(self, Py_ssize_t at, Py_ssize_t end, list entries) except -1:
         """Add the entry's trees. Nothing in an entry with too many closing brackets can be trusted."""
         cdef list trees = []
-        cdef Py_ssize_t depth
-        cdef Py_ssize_t start
+        cdef Py_ssize_t depth, start
         while at < end:
             if is_space(self.text[at]):
                 at += 1
@@ -251,7 +250,7 @@ cdef class Scanner:
                 at = stop
             elif text[at] == c')':
                 if not above:
-                    raise self.error(at, "this closing bracket has no partner: remove it, or add the missing (")
+                    raise self.error(at, "this ) has no partner: remove it, or add the missing (")
                 if word is not None:
                     children.append(word)
                     word = None

@@ -17,7 +17,6 @@ from headwise.trees.normalising import normalise
 from headwise.trees.profile import BUILT_IN, EMPTY_TAG, Profile
 from headwise.trees.tree import Tree
 
-
 _Rules = Counter[tuple[str, ...]]  # how often a category has each sequence of children
 
 _SAMPLE = 10_000  # trees; more do not change the rules

@@ -205,7 +205,7 @@ class Profile:
     def _head_by_rule(self, category: str, children: tuple[str, ...]) -> int:
         bases = [self.split_label(child)[0] for child in children]
         order = range(len(children))
-        for from_right, priorities in self.head_rules.get(category) or self.head_rules.get("*", ()):
+        for from_right, priorities in self.head_rules.get(category) or self.head_rules.get("*", []):
             order = range(len(children) - 1, -1, -1) if from_right else range(len(children))
             for wanted in priorities:
                 for position in order:

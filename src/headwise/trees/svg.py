@@ -37,7 +37,9 @@ def svg_document(trees: Iterable[Tree], profile: Profile | None = None) -> str:
 
 
 def _elements(places: list[Place], profile: Profile) -> str:
-    light, heavy, texts = [], [], []
+    light: list[str] = []
+    heavy: list[str] = []
+    texts = []
     overt: list[bool] = []
     for place in places:
         x, y = place.centre, _ROW * place.row

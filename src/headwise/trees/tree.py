@@ -84,7 +84,8 @@ class Tree:
 
         `on_phrase` gets the node and a list, which it may keep, of its children's values.
 
-        >>> Tree.from_string("(S (NP (PRP It)) (VBZ works))").fold(lambda _: 1, lambda _, below: max(below) + 1)
+        >>> tree = Tree.from_string("(S (NP (PRP It)) (VBZ works))")
+        >>> tree.fold(lambda _: 1, lambda _, below: max(below) + 1)
         3
         """
         return _walk.fold(self, on_preterminal, on_phrase)
