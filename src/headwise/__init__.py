@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from headwise.errors import HeadwiseError, HeadwiseWarning, InputError, LimitError, ModelError
     from headwise.evaluation import evaluate
-    from headwise.parsing import Parse, Parser
+    from headwise.parsing import Constraints, Parse, Parser
     from headwise.tagging import Tagger
     from headwise.trees import Tree, read_trees
 
 __version__ = "0.1.0"
 __all__ = [
+    "Constraints",
     "HeadwiseError",
     "HeadwiseWarning",
     "InputError",
@@ -31,7 +32,7 @@ __all__ = [
 _HOMES = {
     "errors": ("HeadwiseError", "HeadwiseWarning", "InputError", "LimitError", "ModelError"),
     "evaluation": ("evaluate",),
-    "parsing": ("Parse", "Parser"),
+    "parsing": ("Constraints", "Parse", "Parser"),
     "tagging": ("Tagger",),
     "trees": ("Tree", "read_trees"),
 }

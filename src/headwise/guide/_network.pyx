@@ -1,7 +1,7 @@
 """Running a guide over sentences, and writing what it finds likely into a span table."""
 
 cimport cython
-from libc.math cimport expf, log1pf, logf
+from libc.math cimport expf, floorf, log1pf, logf
 from libc.string cimport memset
 
 from headwise._arena cimport arena_free, arena_rewind, arena_take, arena_zeros
@@ -16,6 +16,7 @@ from headwise.guide._encoders import RecurrentEncoder, TransformerEncoder
 cdef enum:
     SPANS_PER_WORD = 24  # the cut-off is raised for a sentence that would keep more
     GROUP_SENTENCES = 96
+    ROOT_LABEL_MARGIN = 7  # in log probability, whatever the cut-off
 
 LONGEST_SENTENCE = MAX_WORDS
 
@@ -175,7 +176,7 @@ cdef class Network:
         cdef float* gates = <float*>arena_take(arena, length, stride * sizeof(float))
         cdef float* scratch = <float*>arena_take(arena, max(units * BLOCK, self._hidden), sizeof(float))
         cdef float bias = self._gate[self._added]
-        cdef float floor = logf(cutoff)
+        cdef float floor = logf(cutoff * <float>0.999)  # so that rounding loses nothing at the cut-off
         cdef int room = SPANS_PER_WORD * length
         cdef int* kept = <int*>arena_take(arena, room + 1, sizeof(int))
         cdef int i, j, k, u, count = room
@@ -189,7 +190,7 @@ cdef class Network:
                         count += 1
             if count < room:
                 break
-            floor = max(floor, <float>-30) + 1
+            floor = floorf(max(floor, <float>-30)) + 1
         # The whole sentence is always a constituent.
         kept[count] = length
         count += 1
@@ -214,7 +215,7 @@ cdef class Network:
             log_gate = min(gate, <float>0) - log1pf(expf(-abs(gate))) if k < count - 1 else 0
             least = total + min(floor, <float>-1) - log_gate
             if k == count - 1:
-                least = min(least, logits[best_of(logits, self.chains)])
+                least = logits[best_of(logits, self.chains)] - ROOT_LABEL_MARGIN
             for u in range(self.chains):
                 if logits[u] >= least:
                     score = logits[u] - total

@@ -5,6 +5,7 @@ from headwise.storage.bundle import Bundle
 from headwise.storage.model_file import (
     BUNDLED_MODEL,
     StrPath,
+    is_model_file,
     load_model,
     model_from_bytes,
     model_to_bytes,
@@ -16,6 +17,7 @@ __all__ = [
     "Bundle",
     "StrPath",
     "atomic_write",
+    "is_model_file",
     "load_model",
     "model_from_bytes",
     "model_to_bytes",

@@ -60,6 +60,15 @@ def load_model(path: StrPath, *kinds: str) -> Bundle:
         return _decode(start + rest, os.fspath(path), kinds)
 
 
+def is_model_file(path: StrPath) -> bool:
+    """Tell a model, even a damaged one, from a text file such as a grammar. A pipe is taken for a model."""
+    if not os.path.isfile(path) or os.fspath(path).endswith(".hw"):
+        return True
+    with open(path, "rb") as stream:
+        start = stream.read(_CHECKSUM_AT)
+    return start[4:8] == bytes(4) or start[8:] == _SIGNATURE
+
+
 def model_from_bytes(data: bytes, *kinds: str) -> Bundle:
     return _decode(data, "the model", kinds)
 

@@ -1,0 +1,1 @@
+"""The coarse pass: unlexicalized PCFGs whose posteriors fill the span table."""

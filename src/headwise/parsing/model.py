@@ -1,0 +1,64 @@
+"""The parts of a parser's model file, each loaded when it is first needed."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from headwise.errors import ModelError
+from headwise.guide import Guides
+from headwise.parsing import settings
+from headwise.parsing.lexicalized import LexicalizedModel
+from headwise.parsing.symbols import Symbols
+from headwise.spans.inventory import Inventory
+from headwise.storage import Bundle
+from headwise.text.tokenizer import Tokenizer
+from headwise.trees import Profile
+
+if TYPE_CHECKING:
+    from headwise.parsing.function_tags import FunctionTagger
+    from headwise.tagging.hmm_tagger import HmmTagger
+
+
+class Model:
+    def __init__(self, bundle: Bundle) -> None:
+        self.bundle = bundle
+        self.inventory = Inventory.load(bundle.section("inventory"))
+        with bundle.reading():
+            self.profile = Profile.from_dict(bundle.metadata["profile"])
+            self.tokenizer = Tokenizer(bool(bundle.metadata["split_hyphens"]))
+            # The chain over a sentence that nothing else covers.
+            self.fallback_chain = self.inventory.chain_numbers[(bundle.metadata["usual_root"],)]
+            published = bundle.metadata["model"] != "counts"
+        self.symbols = Symbols(self.inventory, self.profile)
+        self.lexicalized = LexicalizedModel(bundle.section("lexicalized"), self.symbols)
+        self.guides = Guides(bundle) if Guides.present(bundle) else None
+        self.presets = settings.GUIDED if self.guides else settings.PUBLISHED if published else settings.COUNTS
+
+    @cached_property
+    def tagger(self) -> HmmTagger:
+        from headwise.tagging.hmm_tagger import HmmTagger
+
+        tagger = HmmTagger(self.bundle.section("tagger"))
+        if list(tagger.tags) != self.inventory.tags:
+            raise self.bundle.damaged("its tagger has the wrong tags")
+        return tagger
+
+    @cached_property
+    def function_tagger(self) -> FunctionTagger:
+        from headwise.parsing.function_tags import FunctionTagger
+
+        if "function_tags" not in self.bundle.sections:
+            raise ModelError(
+                f"{self.bundle.source} predicts no function tags. Train it with --function-tags, on trees that "
+                "have them."
+            )
+        return FunctionTagger(self.bundle.section("function_tags"))
+
+    @cached_property
+    def trace_model(self) -> LexicalizedModel:
+        if self.lexicalized.has_gaps:
+            return self.lexicalized
+        if "traces" not in self.bundle.sections:
+            raise ModelError(f"{self.bundle.source} predicts no traces. Train it with --traces or --kind model3.")
+        return LexicalizedModel(self.bundle.section("traces"), self.symbols)

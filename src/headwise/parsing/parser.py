@@ -1,0 +1,223 @@
+"""The parser as users see it."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+from headwise._threads import ordered_map
+from headwise.errors import InputError, LimitError
+from headwise.guide import PRESETS
+from headwise.parsing import settings
+from headwise.parsing.constraints import Constraints, given_tags
+from headwise.parsing.details import Details
+from headwise.parsing.engine import Engine
+from headwise.parsing.forest import Forest
+from headwise.parsing.given_trees import best_analysis
+from headwise.parsing.model import Model
+from headwise.parsing.results import Parse
+from headwise.parsing.sentence import Sentence
+from headwise.storage import BUNDLED_MODEL, Bundle, StrPath, load_model, model_from_bytes, model_to_bytes, save_model
+from headwise.text.batch import TokenBatch
+from headwise.trees import Profile, Tree, normalise
+
+if TYPE_CHECKING:
+    from headwise.text.lattices import Lattice
+
+MAX_K = 10_000
+Text = str | Sequence[str]  # one sentence: a string to tokenize, or its tokens
+
+
+class Parser:
+    """A constituency parser. Make one with `load` or `train`. Any number of threads may share it."""
+
+    def __init__(self, bundle: Bundle, preset: str = "default") -> None:
+        if preset not in PRESETS:
+            raise ValueError(f"there is no preset {preset!r}: choose from {', '.join(PRESETS)}")
+        self._preset = preset
+        self._model = model = Model(bundle)
+        chosen = model.presets[preset]
+        with bundle.reading():
+            calibration = bundle.metadata.get("calibration", {}).get(preset, chosen.calibration)
+            chosen = replace(chosen, calibration=tuple(float(calibration[i]) for i in range(4)))
+        self._engine = Engine(model, chosen, model.guides.network(preset) if model.guides else None)
+
+    @classmethod
+    def load(cls, path: StrPath | None = None, *, preset: str = "default") -> Parser:
+        """Open a model file, or the bundled English model. `preset` is "fast", "default" or "accurate"."""
+        return cls(load_model(BUNDLED_MODEL if path is None else path, "parser"), preset)
+
+    @classmethod
+    def train(
+        cls,
+        trees: Iterable[Tree],
+        *,
+        kind: str = "counts",
+        profile: Profile | StrPath | None = None,
+        dev: Iterable[Tree] | None = None,
+        classes: Mapping[str, str] | None = None,
+        function_tags: bool = False,
+        traces: bool = False,
+    ) -> Parser:
+        """Learn from a treebank. `kind` is "counts", or Collins's "model1", "model2" or "model3".
+
+        `profile` is chosen from the trees if it is not given. Confidence is calibrated on the `dev` trees.
+        `classes` gives words their bit strings. The last two add what `parse` needs to offer them.
+        """
+        from headwise.parsing.training import train_parser
+
+        return cls(
+            train_parser(
+                trees, kind=kind, profile=profile, dev=dev, classes=classes, function_tags=function_tags, traces=traces
+            )
+        )
+
+    def save(self, path: StrPath) -> None:
+        """Write the model. An existing file is replaced only once the new one is whole."""
+        save_model(path, self._model.bundle)
+
+    @property
+    def preset(self) -> str:
+        return self._preset
+
+    @property
+    def profile(self) -> Profile:
+        """The head rules and tag classes of the model's treebank."""
+        return self._model.profile
+
+    def parse(
+        self,
+        sentence: Text,
+        constraints: Constraints | None = None,
+        *,
+        function_tags: bool = False,
+        traces: bool = False,
+        confidence: bool = False,
+    ) -> Parse:
+        """Parse one sentence: a string, which is tokenized but never split, or a list of tokens."""
+        details, batch = Details(function_tags, traces, confidence), self._one(sentence, constraints)
+        if constraints is None:
+            return details.parse(self._engine, batch)[0]
+        return details.alternatives(self._engine, batch, 1, constraints)[0]
+
+    def parse_many(
+        self,
+        sentences: Iterable[Text],
+        threads: int = 1,
+        *,
+        function_tags: bool = False,
+        traces: bool = False,
+        confidence: bool = False,
+    ) -> Iterator[Parse]:
+        """Yield one parse for each sentence, in order. Sentences are read a few hundred ahead."""
+        if isinstance(sentences, str):
+            raise TypeError("parse_many takes many sentences: for one string, use parse or parse_text")
+        return self._parses(self._batches(sentences), threads, Details(function_tags, traces, confidence))
+
+    def parse_text(
+        self,
+        text: str,
+        threads: int = 1,
+        *,
+        function_tags: bool = False,
+        traces: bool = False,
+        confidence: bool = False,
+    ) -> list[Parse]:
+        """Split running text into sentences and parse them. Offsets point into `text`."""
+        batches = self._model.tokenizer.document(text).split(self._engine.batch_tokens)
+        return list(self._parses(batches, threads, Details(function_tags, traces, confidence)))
+
+    def parse_kbest(
+        self,
+        sentence: Text,
+        k: int,
+        constraints: Constraints | None = None,
+        *,
+        function_tags: bool = False,
+        traces: bool = False,
+        confidence: bool = False,
+    ) -> list[Parse]:
+        """Up to `k` parses that differ as printed, the best first. The first is what `parse` gives."""
+        check_k(k)
+        details = Details(function_tags, traces, confidence)
+        return details.alternatives(self._engine, self._one(sentence, constraints), k, constraints)
+
+    def forest(self, sentence: Text, constraints: Constraints | None = None) -> Forest:
+        """The packed alternatives for one sentence."""
+        one = Sentence(self._engine, self._one(sentence, constraints), constraints)
+        one.require_whole("Forests")
+        if not one.whole:
+            raise InputError("an empty sentence has no forest")
+        return Forest(one)
+
+    def parse_lattice(self, lattice: Lattice) -> Parse:
+        """The best path through a word lattice and its tree, found together by the generative model."""
+        from headwise.parsing.lattices import parse_lattice
+
+        return parse_lattice(self._lattice_engine, lattice)
+
+    def log_probability(self, tree: Tree) -> float:
+        """The natural log of P(sentence, tree) under the generative model, with its likeliest heads and marks."""
+        plain = normalise(tree, self.profile)
+        if not plain.children:
+            raise InputError("a tree without words has no probability")
+        found = float(best_analysis(self._model.lexicalized, plain)[1]["log_probability"])
+        return found if found == found else float("-inf")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        bundle = self._model.bundle
+        return _unpickled, (None if bundle.source == str(BUNDLED_MODEL) else model_to_bytes(bundle), self._preset)
+
+    @cached_property
+    def _lattice_engine(self) -> Engine:
+        return Engine(self._model, settings.LATTICE, None)
+
+    def _parses(self, batches: Iterable[TokenBatch], threads: int, details: Details) -> Iterator[Parse]:
+        details.check(self._model)
+        return itertools.chain.from_iterable(ordered_map(partial(details.parse, self._engine), batches, threads))
+
+    def _one(self, sentence: Text, constraints: Constraints | None) -> TokenBatch:
+        batch = self._batch([sentence], 0)
+        if constraints is not None:
+            batch.tags = given_tags(constraints, batch.n_tokens)
+        return batch
+
+    def _batch(self, sentences: list[Any], first: int) -> TokenBatch:
+        if isinstance(sentences[0], str):
+            return self._model.tokenizer.sentences(sentences, first)
+        return TokenBatch.from_tokens(sentences, first=first)
+
+    def _batches(self, sentences: Iterable[Text]) -> Iterator[TokenBatch]:
+        """Each batch holds only strings or only token lists. A bad sentence loses none before it."""
+        first = 0
+        for are_strings, run in itertools.groupby(sentences, lambda sentence: isinstance(sentence, str)):
+            while waiting := _take(run, self._engine.batch_tokens * (5 if are_strings else 1)):
+                try:
+                    yield self._batch(waiting, first)
+                except (InputError, TypeError):
+                    yield from (self._batch([one], number) for number, one in enumerate(waiting, first))
+                first += len(waiting)
+
+
+def check_k(k: int) -> None:
+    if k < 1:
+        raise ValueError(f"k must be at least 1, not {k}")
+    if k > MAX_K:
+        raise LimitError(f"k is above the limit of {MAX_K:,}")
+
+
+def _take(sentences: Iterator[Text], size: int) -> list[Text]:
+    taken = []
+    for sentence in sentences:
+        taken.append(sentence if isinstance(sentence, str | bytes) else list(sentence))
+        size -= len(taken[-1]) + 1
+        if size <= 0:
+            break
+    return taken
+
+
+def _unpickled(model: bytes | None, preset: str) -> Parser:
+    return Parser.load(preset=preset) if model is None else Parser(model_from_bytes(model, "parser"), preset)

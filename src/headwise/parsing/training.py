@@ -1,0 +1,163 @@
+"""From a treebank to a parser's model."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from headwise.errors import InputError
+from headwise.parsing.annotation import Annotation
+from headwise.parsing.coarse.training import Binarised, CoarseTrainer
+from headwise.guide import PRESETS
+from headwise.parsing.confidence import fit_calibration
+from headwise.parsing.forest import Forest
+from headwise.parsing.parser import Parser
+from headwise.parsing.sentence import Sentence
+from headwise.parsing.kinds import KINDS, Kind
+from headwise.parsing.lexicalized import LexicalizedModel, word_numbers
+from headwise.parsing.symbols import Symbols
+from headwise.spans.inventory import Bracketing, Inventory
+from headwise.storage import Bundle, StrPath
+from headwise.tagging.hmm_tagger import HmmTagger
+from headwise.text.batch import TokenBatch
+from headwise.text.tokenizer import splits_hyphens
+from headwise.trees import Profile, Tree, choose_profile, normalise
+from headwise.trees.tree import ROOT
+
+_LATENT_GRAMMARS = 3
+_MOST_DEV_TREES = 2000
+
+
+@contextlib.contextmanager
+def collector_paused() -> Iterator[None]:
+    """Trees have no cycles, and searching millions of nodes for some would double the training time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+class Treebank:
+    """Training trees, in each form that a part of the model learns from."""
+
+    def __init__(self, trees: Iterable[Tree], profile: Profile | None = None) -> None:
+        given = list(trees)
+        for number, tree in enumerate(given, 1):
+            if not isinstance(tree, Tree):
+                raise TypeError(f"tree {number} is a {type(tree).__name__}: give Trees, as read_trees does")
+        self.profile = profile or (choose_profile(given) if given else Profile.load())
+        pairs = [(tree, plain) for tree in given if (plain := normalise(tree, self.profile)).children]
+        if not pairs:
+            raise InputError("there are no trees with words to train on")
+        self.raw = [tree for tree, _ in pairs]
+        self.plain = [plain for _, plain in pairs]
+        self.sentences = [Bracketing.of(tree) for tree in self.plain]
+        self.batch = TokenBatch.from_tokens([sentence.words for sentence in self.sentences], escaped=False)
+
+    @cached_property
+    def full(self) -> list[Tree]:
+        return [normalise(tree, self.profile, keep_function_tags=True, keep_empty=True) for tree in self.raw]
+
+    def lexicalized(
+        self, symbols: Symbols, kind: Kind, classes: Mapping[str, str] | None = None, least_total: int = 1
+    ) -> LexicalizedModel:
+        annotation = Annotation(self.full, symbols, complements=kind.complements, gaps=kind.gaps)
+        return LexicalizedModel.train(annotation, self.batch, symbols, kind, classes, least_total)
+
+
+def train_parser(
+    trees: Iterable[Tree],
+    *,
+    kind: str = "counts",
+    profile: Profile | StrPath | None = None,
+    dev: Iterable[Tree] | None = None,
+    guides: Callable[[Treebank, Inventory], Bundle] | None = None,
+    inventory: Inventory | None = None,
+    **options: Any,
+) -> Bundle:
+    """A whole model. `guides` trains its networks, if it is to have any; `options` are `train_counts`'s."""
+    if kind not in KINDS:
+        raise ValueError(f"there is no kind {kind!r}: choose from {', '.join(KINDS)}")
+    with collector_paused():
+        held_out = None if dev is None else list(dev)
+        treebank = Treebank(trees, profile if isinstance(profile, Profile | None) else Profile.load(profile))
+        inventory = inventory or Inventory.of(treebank.sentences)
+        bundle = train_counts(treebank, kind, inventory, compact=guides is not None, **options)
+    if guides is not None:
+        bundle.sections["guides"] = guides(treebank, inventory)
+    if held_out is not None:
+        calibrate(bundle, held_out)
+    return bundle
+
+
+def calibrate(bundle: Bundle, trees: Sequence[Tree]) -> None:
+    """Fit each preset's confidence on held-out trees."""
+    found = {}
+    for preset in PRESETS if "guides" in bundle.sections else ["default"]:
+        parser = Parser(bundle, preset)
+        results = []
+        for tree in trees[:: 1 + len(trees) // _MOST_DEV_TREES]:
+            gold = normalise(tree, parser.profile)
+            sentence = Sentence(parser._engine, TokenBatch.from_tokens([gold.leaves()], escaped=False))
+            if sentence.whole:
+                results.append((sentence.best(), Forest(sentence).posteriors(), gold))
+        if not results:
+            raise InputError("the development data has no trees with words")
+        found[preset] = fit_calibration(results, parser.profile)
+    bundle.metadata["calibration"] = {preset: found.get(preset, found["default"]) for preset in PRESETS}
+
+
+def train_counts(
+    treebank: Treebank,
+    kind: str,
+    inventory: Inventory,
+    *,
+    classes: Mapping[str, str] | None = None,
+    function_tags: bool = False,
+    traces: bool = False,
+    compact: bool = False,
+) -> Bundle:
+    """All of a parser but its guides. `compact` leaves out what a model with a guide has little use for."""
+    symbols = Symbols(inventory, treebank.profile)
+    words = [sentence.words for sentence in treebank.sentences]
+    lexicalized = treebank.lexicalized(symbols, KINDS[kind], classes, 3 if compact else 1)
+    coarse = CoarseTrainer(
+        Binarised(treebank.plain, inventory, treebank.profile),
+        word_numbers(lexicalized.vocabulary, treebank.batch),
+        len(lexicalized.vocabulary),
+    )
+    tagger = HmmTagger.train([sentence[:2] for sentence in treebank.sentences], inventory.tags, classes=classes)
+    sections = {
+        "inventory": inventory.bundle,
+        "lexicalized": lexicalized.bundle,
+        "coarse": coarse.bundle(_LATENT_GRAMMARS if kind == "counts" and not compact else 0),
+        "tagger": tagger.bundle,
+    }
+    if function_tags:
+        from headwise.parsing.function_tags import FunctionTagger
+
+        sections["function_tags"] = FunctionTagger.train(treebank.raw, treebank.profile).bundle
+    if traces and not lexicalized.has_gaps:
+        sections["traces"] = treebank.lexicalized(symbols, KINDS["model3"], least_total=8).bundle
+    roots = Counter(sentence.spans[0, len(sentence.words)][-1] for sentence in treebank.sentences)
+    metadata = {
+        "kind": "parser",
+        "model": kind,
+        "profile": treebank.profile.to_dict(),
+        "split_hyphens": splits_hyphens(words),
+        "usual_root": max(roots, key=lambda label: (label != ROOT, roots[label])),
+        "training": {
+            "model": kind,
+            "trees": len(words),
+            "tokens": treebank.batch.n_tokens,
+            "profile": treebank.profile.name,
+        },
+    }
+    return Bundle(metadata, sections=sections)
