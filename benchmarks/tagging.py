@@ -7,7 +7,9 @@ With no argument it runs all but "peers", which trains NLTK's perceptron and CRF
 
 from __future__ import annotations
 
+import gc
 import os
+import pickle
 import random
 import resource
 import statistics
@@ -16,7 +18,7 @@ import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -46,6 +48,7 @@ def corpus(name, part, column=None):
 
 
 def timed(function):
+    gc.freeze()  # Neither side should pay for the collector's walks over the corpora.
     start = time.process_time()
     return function(), time.process_time() - start
 
@@ -102,14 +105,23 @@ def peers():
         print(f"{name}: NLTK's perceptron {figures[0]:.2f}, CRFsuite {figures[1]:.2f}", flush=True)
 
 
+def rate(sentences, tag_all):
+    """Tokens a second, for a caller that takes each sentence's tags and goes on."""
+    return sum(map(len, sentences)) / timed(lambda: sum(map(len, tag_all(sentences))))[1]
+
+
 def speed():
-    """Lists of strings in and out, on text that the tagger has not met: each round loads it afresh."""
+    """Lists of strings in and out, with both taggers trained on MASC and loaded afresh for each round."""
     from nltk.tag import TnT
 
-    train, words = corpus("MASC", "train"), [tokens for tokens, _ in corpus("MASC", "test")]
-    tokens = sum(map(len, words))
+    train = corpus("MASC", "train")
+    texts = {
+        "MASC test": [words for words, _ in corpus("MASC", "test")],
+        "EWT train": [words for words, _ in corpus("EWT", "train")],
+    }
     peer = TnT()
     peer.train([list(zip(*sentence, strict=True)) for sentence in train])
+    saved_peer = pickle.dumps(peer)
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder, "masc.hw")
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
@@ -120,16 +132,20 @@ def speed():
         print(
             f"training: {seconds:.2f} s; the whole command {whole:.2f} s; {model.stat().st_size / 1e6:.2f} MB"
         )
-        rounds = []
-        for _ in range(5):
-            tagger, single = Tagger.load(model), Tagger.load(model)
-            jobs = (tagger.tag_many(words), map(single.tag, words), map(peer.tag, words))
-            rounds.append([timed(lambda job=job: list(job))[1] for job in jobs])
-    many, one, theirs = map(statistics.median, zip(*rounds, strict=True))
-    print(
-        f"tokens/s: tag_many {tokens / many:,.0f}; tag {tokens / one:,.0f}; NLTK's TnT {tokens / theirs:,.0f}"
-    )
-    print(f"tag_many against TnT: {theirs / many:.0f} times")
+        for name, words in texts.items():
+            sample = words[:: sum(map(len, words)) // 30_000]
+            rounds = []
+            for _ in range(3):
+                tagger, single, fresh_peer = Tagger.load(model), Tagger.load(model), pickle.loads(saved_peer)
+                jobs = [(words, tagger.tag_many), (words, tagger.tag_many)]
+                jobs += [(sample, partial(map, single.tag)), (sample, partial(map, fresh_peer.tag))]
+                rounds.append([rate(*job) for job in jobs])
+            first, again, one, theirs = map(statistics.median, zip(*rounds, strict=True))
+            print(
+                f"{name}, {sum(map(len, words)):,} tokens, a second: NLTK's TnT {theirs:,.0f}; "
+                f"tag_many {first:,.0f} ({first / theirs:.0f} times), and on a second pass {again:,.0f} "
+                f"({again / theirs:.0f} times); a loop over tag {one:,.0f}"
+            )
 
 
 def bundled():

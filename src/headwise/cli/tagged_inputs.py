@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -43,6 +44,9 @@ def read_training(
 ) -> list[TaggedSentence]:
     from headwise.tagging import read_tagged_sentences
 
+    gc.set_threshold(
+        100_000
+    )  # The corpus holds no cycles, and looking for them would double the reading time.
     sentences = list(
         read_tagged_sentences(files, column, format=input, encoding=encoding, skip_invalid=skip_invalid)
     )

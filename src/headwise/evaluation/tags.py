@@ -44,7 +44,7 @@ class TagScores(Accuracy):
 def evaluate_tags(
     gold: Iterable[TaggedSentence], test: Iterable[TaggedSentence], known: Callable[[str], bool] | None = None
 ) -> TagScores:
-    """Compare (words, tags) pairs. `known`, such as `Tagger.knows`, splits the words into known and unknown."""
+    """Compare (words, tags) pairs. `known`, such as `Tagger.knows`, tells known words from unknown."""
     pairs: Counter[tuple[str, str]] = Counter()
     words: Counter[tuple[str, bool]] = Counter()
     sentences = exact = 0
@@ -67,7 +67,7 @@ def evaluate_tags(
 
 
 def evaluate_chunks(gold: Iterable[TaggedSentence], test: Iterable[TaggedSentence]) -> GroupedCounts:
-    """Compare (words, labels) pairs, with labels such as B-NP. A chunk must match in type and in both ends."""
+    """Compare (words, labels) pairs, with labels such as B-NP. Type and both ends must match."""
     from headwise.tagging.chunks import decode_chunks
 
     tally = Tally()
@@ -91,7 +91,7 @@ def _aligned(
             for place, (a, b) in enumerate(zip_longest(right[0], given[0], fillvalue=""), 1):
                 if normal_form(unescape_token(a)) != normal_form(unescape_token(b)):
                     raise InputError(
-                        f"sentence {number} differs at token {place}: {a[:40] or 'the end'!r} in the gold and "
-                        f"{b[:40] or 'the end'!r} in the test. Tag the gold file's own tokens."
+                        f"sentence {number} differs at token {place}: {a[:40] or 'the end'!r} in the gold "
+                        f"and {b[:40] or 'the end'!r} in the test. Tag the gold file's own tokens."
                     )
         yield right[0], right[1], given[1]

@@ -139,7 +139,7 @@ def forward(
     cdef const double* emitted
     cdef const double* arriving
     cdef double* here = NULL
-    cdef double mass, product = 1, total = 0
+    cdef double mass, product = 1, total = 0, floor = 1e-280 / least
     cdef bint faint = False, unsafe = False
     with nogil:
         for sequence in range(bounds.shape[0] - 1):
@@ -154,7 +154,7 @@ def forward(
                         unsafe |= arriving[i] < SMALL
                     faint = False
                     for i in range(states):
-                        faint |= (arriving[i] > 0) & (emitted[i] > 0) & (arriving[i] * emitted[i] < 1e-280 / least)
+                        faint |= (arriving[i] > 0) & (emitted[i] > 0) & (arriving[i] * emitted[i] < floor)
                 for i in range(PAIRS):
                     sums[i] = pair_of(0)
                 for panel in range(width // LANES):
@@ -191,8 +191,8 @@ def backward(
 ):
     """After `forward`, write step t's posteriors to `gammas[t]`, which may be `alphas[t]`.
 
-    For training, give `symbols`: the posteriors are then added to `gammas[symbols[t]]`, and an arc's posterior
-    is `alphas[t - 1, i] * transitions[i, j] * onwards[t, j]`.
+    For training, give `symbols`: the posteriors are then added to `gammas[symbols[t]]`, and an arc's
+    posterior is `alphas[t - 1, i] * transitions[i, j] * onwards[t, j]`.
     """
     cdef Py_ssize_t states = transposed.shape[1], width = alphas.shape[1], sequence, step, i
     cdef bint training = symbols is not None
@@ -225,7 +225,10 @@ def backward(
 
 
 def log_arrivals(
-    const double[::1] start, const double[:, :, ::1] matrix, const double[:, ::1] arrivals, const double[:, ::1] scores
+    const double[::1] start,
+    const double[:, :, ::1] matrix,
+    const double[:, ::1] arrivals,
+    const double[:, ::1] scores,
 ):
     """For each step and state, the log of the sum over paths that arrive there, before it emits.
 
@@ -265,7 +268,7 @@ def log_arrivals(
 
 
 def draw(const double[:, ::1] cumulative, const double[::1] uniforms, const int32_t[::1] rows):
-    """Draw step t's outcome from the row `rows[t]`; without `rows`, from the last row, then each outcome's own."""
+    """Draw step t's outcome from row `rows[t]`; or, as a chain, from the last row and then the outcome's."""
     result = np.empty(uniforms.shape[0], np.int32)
     cdef int32_t[::1] out = result
     cdef bint chained = rows is None

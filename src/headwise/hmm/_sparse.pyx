@@ -12,7 +12,8 @@ from headwise.hmm._trellis cimport Trellis
 cdef class Chain(Trellis):
     """Step t emits by the row `rows[t]` of `table`, and allows the states in list number `lists[t]`.
 
-    `matrix` has the start as its last row. Scores are logs, no list is empty, and the caller checks all indices.
+    `matrix` has the start as its last row. Scores are logs, no list is empty, and the caller checks all
+    indices.
     """
 
     cdef const double[:, ::1] matrix
@@ -79,7 +80,7 @@ cdef class Chain(Trellis):
         return result, total
 
     def expect(self, const int64_t[::1] bounds, double[:, ::1] gammas, const int32_t[::1] homes, arcs):
-        """Return the log likelihood. Add step t's posteriors to `gammas[homes[t]]` and each arc's to `arcs`."""
+        """The log likelihood. Step t's posteriors are added to `gammas[homes[t]]`, and arcs' to `arcs`."""
         cdef Py_ssize_t sequence, position
         cdef const int32_t* states
         cdef const double* shares
@@ -96,7 +97,8 @@ cdef class Chain(Trellis):
                     continue
                 self.backward()
                 for position in range(self.length):
-                    states, shares = self.allowed(position), self.posteriors + self.columns[position + 1].candidates
+                    states = self.allowed(position)
+                    shares = self.posteriors + self.columns[position + 1].candidates
                     for c in range(self.columns[position + 1].width):
                         gammas[homes[self.first + position], states[c]] += shares[c]
         return total

@@ -1,9 +1,9 @@
 # The decoder under every Markov model here: a chain of positions, each with its own few candidates.
 #
-# A model subclasses Trellis, lays out the positions and answers `weigh`. All scores are natural logs. A state is
-# a candidate (order 1) or a candidate with the one before it (order 2); within its column it has the number
-# `group * width + candidate`, where the group is the earlier candidate, or 0. Arcs are not stored: each pass
-# asks for them again. A trellis is a workspace, for one thread.
+# A model subclasses Trellis, lays out the positions and answers `weigh`. All scores are natural logs. A state
+# is a candidate (order 1) or a candidate with the one before it (order 2); within its column it has the
+# number `group * width + candidate`, where the group is the earlier candidate, or 0. Arcs are not stored:
+# each pass asks for them again. A trellis is a workspace, for one thread.
 
 from libc.stdint cimport int32_t
 

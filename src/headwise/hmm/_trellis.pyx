@@ -252,7 +252,8 @@ cdef class Trellis:
         cdef int32_t[::1] states
         widths = np.array([self.columns[position + 1].width for position in range(self.length)], np.int32)
         found = [np.zeros(self.length + 1, np.int32)]
-        # Entries are: the loss against the best path, the path to follow, the column to leave it at, the state.
+        # Entries are: the loss against the best path, the path to follow, the column to leave it at, the
+        # state.
         waiting = sorted([
             (-self.scores[last.states + state], 0, self.length, state)
             for state in range(size(last))

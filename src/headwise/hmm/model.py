@@ -173,8 +173,9 @@ class HMM:
     ) -> Iterator[tuple[HMM, float]]:
         """Yield, without end, each re-estimated model and the log likelihood under the model before it.
 
-        `candidates` and `pinned` have an entry for each sequence. `smoothing` is added to the expected count of
-        all that is possible; what has probability 0 keeps it. A state that is never reached keeps its rows.
+        `candidates` and `pinned` have an entry for each sequence. `smoothing` is added to the expected count
+        of all that is possible; what has probability 0 keeps it. A state that is never reached keeps its
+        rows.
         """
         if not 0 <= smoothing < np.inf:
             raise InputError(f"smoothing cannot be {smoothing}")
@@ -190,7 +191,7 @@ class HMM:
         pinned: Sequence[Pins | None] | None = None,
         smoothing: float = 0.0,
     ) -> HMM:
-        """Return a new model, by `baum_welch` until the log likelihood gains less than `tolerance` of itself."""
+        """A new model, from `baum_welch` until the log likelihood gains less than `tolerance` of itself."""
         model, before = self, -np.inf
         estimates = self.baum_welch(sequences, candidates=candidates, pinned=pinned, smoothing=smoothing)
         for estimate, likelihood in islice(estimates, iterations):

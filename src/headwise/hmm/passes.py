@@ -100,7 +100,7 @@ class Passes:
         return np.ascontiguousarray(alphas[:, : self.states]), total
 
     def expected_counts(self, symbols: int) -> tuple[Floats, Floats, float]:
-        """Counts of arcs, with the start as the last row; counts by symbol and state; and the log likelihood."""
+        """Counts of arcs, with the start as the last row; counts by symbol and state; the log likelihood."""
         states, total = self.states, 0.0
         arcs, emitted = np.zeros((states + 1, states)), np.zeros((symbols + 1, self.table.logs.shape[1]))
         for bounds in self._portions():

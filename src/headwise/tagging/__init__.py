@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 __all__ = ["Chunk", "Chunker", "Restorer", "Tagger", "Typist", "read_lexicon", "read_tagged_sentences"]
 
 # Names load on first use, so that the parser pays only for the tagger inside it.
-_HOMES = dict(zip(__all__, "chunks chunker restorer tagger restorer lexicon corpora".split(), strict=True))
+_HOMES = dict(
+    zip(__all__, ["chunks", "chunker", "restorer", "tagger", "restorer", "lexicon", "corpora"], strict=True)
+)
 
 
 def __getattr__(name: str) -> Any:

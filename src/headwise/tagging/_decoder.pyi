@@ -3,13 +3,7 @@ from numpy.typing import NDArray
 
 from headwise.hmm._trellis import Trellis
 from headwise.storage import Bundle
-from headwise.tagging._words import Words
-
-class Lexicon:
-    def __init__(self, bundle: Bundle, tag_count: int) -> None: ...
-    def listed(
-        self, text: bytes, offsets: NDArray[np.int32], cases: NDArray[np.uint8]
-    ) -> dict[int, list[int]]: ...
+from headwise.tagging._words import Lexicon, Words
 
 class Model:
     def __init__(self, bundle: Bundle, tags: int) -> None: ...

@@ -1,24 +1,24 @@
 """The trigram tagger as a trellis.
 
-A tag c after the tags a and b scores P(c | a, b) P(word | c), times two ratios that condition each emission on
-its neighbours: P(b | c, word) / P(b | c) and P(c | b, previous word) / P(c | b). P(word | c) comes by Bayes's
-rule from P(c | word), which mixes the word's counts with the spelling model.
+A tag c after the tags a and b scores P(c | a, b) P(word | c), times two ratios that condition each emission
+on its neighbours: P(b | c, word) / P(b | c) and P(c | b, previous word) / P(c | b). P(word | c) comes by
+Bayes's rule from P(c | word), which mixes the word's counts with the spelling model.
 """
 
 import numpy as np
 
 cimport cython
 from libc.math cimport logf
-from libc.stdint cimport int8_t, int32_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
 from headwise._memory cimport reserve
 from headwise.estimation._slots cimport prefetch, scramble, slots_home
 from headwise.estimation._table cimport ContextC, FrozenTable, TableC, context_probability, table_resolve
-from headwise.estimation._vocabulary cimport Vocabulary, vocabulary_find, vocabulary_find_hash
+from headwise.estimation._vocabulary cimport vocabulary_find_hash
 from headwise.hmm._trellis cimport Column, Trellis
-from headwise.tagging._loglinear cimport LogLinear, loglinear_predict
+from headwise.tagging._loglinear cimport WEIGHT_UNIT, LogLinear, highest, loglinear_scores, odds
 from headwise.tagging._words cimport (
     BLIND,
     CASELESS,
@@ -27,6 +27,7 @@ from headwise.tagging._words cimport (
     FEATURES,
     OPENING,
     TITLE,
+    Lexicon,
     Word,
     Words,
     check_cuts,
@@ -42,9 +43,11 @@ from headwise.tagging._words cimport (
 cdef enum:
     MAX_CANDIDATES = 16  # for one word, unless a lexicon lists more
     MAX_DENSE_TAGS = 80  # up to here, the trigrams and the ratios are worked out in advance
-    RATIO_UNIT = 16      # a ratio's log is rounded to a byte, in which this stands for 1
+    GUESS_RANGE = 5      # a guess this far behind the best, in natural logs, counts for nothing
+    UNIT = 16            # the log of a trigram or a ratio is rounded to a byte, in which this stands for 1
     MEMO_SLOTS = 1 << 14
-    MEMO_CANDIDATES = 1 << 16
+    MEMO_WAYS = 4        # a word may be in any of this many slots
+    MEMO_CANDIDATES = 1 << 17
 
 cdef struct Candidate:
     int32_t context[3]  # as the ratio tables read it: the tag; the word, or -1 - its case if rare; its class
@@ -62,46 +65,6 @@ cdef inline uint64_t memo_key(const Word* word) noexcept nogil:
 
 
 @cython.final
-cdef class Lexicon:
-    """The only tags that certain words may take."""
-
-    cdef readonly Vocabulary vocabulary
-    cdef const int32_t[::1] offsets
-    cdef const int32_t[::1] tags
-    cdef int tag_count
-
-    def __init__(self, bundle, int tag_count):
-        self.vocabulary = Vocabulary(bundle.section("vocabulary"))
-        self.tags = bundle.indices("tags", 0, tag_count, None)
-        self.offsets = bundle.offsets("offsets", len(self.vocabulary), self.tags.shape[0])
-        self.tag_count = tag_count
-        sizes = np.diff(self.offsets)
-        if ((sizes < 1) | (sizes > tag_count)).any():
-            raise bundle.damaged("a word of the lexicon has no tags, or too many")
-
-    def listed(self, bytes text not None, const int32_t[::1] offsets, const uint8_t[::1] cases):
-        """The tags allowed, by index of token, for those that the lexicon lists."""
-        check_cuts(offsets, len(text))
-        cdef Py_ssize_t i
-        cdef int32_t number
-        cdef Word word
-        result = {}
-        for i in range(min(cases.shape[0], offsets.shape[0] - 1)):
-            read_word(<const uint8_t*>text + offsets[i], offsets[i + 1] - offsets[i], &word)
-            word.case = cases[i]
-            number = self.find(&word)
-            if number >= 0:
-                result[i] = [self.tags[index] for index in range(self.offsets[number], self.offsets[number + 1])]
-        return result
-
-    cdef int32_t find(self, const Word* word) noexcept nogil:
-        cdef int32_t number = vocabulary_find(&self.vocabulary.c, word.text, word.length)
-        if number < 0 and (word.case == OPENING or word.case == BLIND):
-            return vocabulary_find_hash(&self.vocabulary.c, word.hash)
-        return number
-
-
-@cython.final
 cdef class Model:
     """A checked, read-only view of a tagger's bundle."""
 
@@ -110,7 +73,7 @@ cdef class Model:
     cdef FrozenTable transitions, before, after
     cdef const float[::1] log_priors
     cdef bint dense                 # whether the next three are filled
-    cdef float[::1] trigrams        # logs
+    cdef uint8_t[::1] trigrams      # costs: minus their logs
     cdef int8_t[::1] ratios         # for each context, a row from `before` and a row from `after`
     cdef int32_t[:, ::1] rows       # by word + CASES and tag: where they start
     cdef int tags                   # how many, and the number of the sentence boundary
@@ -144,7 +107,7 @@ cdef class Model:
         cdef int size = self.tags + 1, pair, tag
         cdef ContextC context
         cdef int32_t history[2]
-        self.trigrams = np.empty(size * size * size, np.float32)
+        self.trigrams = np.empty(size * size * size, np.uint8)
         with nogil:
             for pair in range(size * size):
                 history[0], history[1] = pair // size, pair % size
@@ -181,13 +144,15 @@ cdef class Model:
             for tag in range(self.tags + 1):
                 row[tag] = self.ratio(table, &context, tag)
 
-    cdef inline float transition(self, const ContextC* context, int tag) noexcept nogil:
-        return logf(<float>context_probability(&self.transitions.c, context, tag, self.transitions.c.base))
+    cdef inline uint8_t transition(self, const ContextC* context, int tag) noexcept nogil:
+        cdef double share = context_probability(&self.transitions.c, context, tag, self.transitions.c.base)
+        cdef float cost = -UNIT * logf(<float>share)
+        return <int>(max(cost, 0) + <float>0.5) if cost < 255 else 255
 
     cdef inline int8_t ratio(self, const TableC* table, const ContextC* context, int tag) noexcept nogil:
         if not context.seen:
             return 0
-        cdef float score = RATIO_UNIT * self.neighbours * logf(<float>context_probability(table, context, tag, 1))
+        cdef float score = UNIT * self.neighbours * logf(<float>context_probability(table, context, tag, 1))
         return <int>(min(score, 127) + <float>128.5) - 128 if score > -127 else -127
 
 
@@ -202,17 +167,19 @@ cdef class Decoder(Trellis):
     cdef Py_ssize_t candidate_count
     cdef Reading* memo
     cdef Py_ssize_t* firsts     # by position + 2: where its candidates start
-    cdef float* shares          # by tag: all 0 between words
-    cdef int32_t* chosen        # tags
-    cdef size_t space[6]
+    cdef float* shares          # by tag, all 0 between words; then as much room again
+    cdef int32_t* chosen        # the tags that have a share; then as much room again
+    cdef int32_t* guesses       # by tag: the spelling model's score
+    cdef size_t space[7]
 
     def __init__(self, Model model not None, Lexicon lexicon=None):
         if lexicon is not None and lexicon.tag_count != model.tags:
             raise ValueError("the lexicon belongs to another tag set")
         self.model, self.lexicon = model, lexicon
         self.order = 2
-        self.grow(&self.shares, 0, model.tags, sizeof(float))
-        self.grow(&self.chosen, 1, model.tags + MAX_CANDIDATES, sizeof(int32_t))
+        self.grow(&self.shares, 0, 2 * model.tags, sizeof(float))
+        self.grow(&self.chosen, 1, 2 * model.tags + 2, sizeof(int32_t))
+        self.grow(&self.guesses, 6, model.tags, sizeof(int32_t))
         for tag in range(model.tags):
             self.shares[tag] = 0
         self.grow(&self.candidates, 3, 1, sizeof(Candidate))
@@ -227,6 +194,7 @@ cdef class Decoder(Trellis):
         free(self.candidates)
         free(self.shares)
         free(self.chosen)
+        free(self.guesses)
         free(self.memo)
         free(self.firsts)
 
@@ -258,19 +226,36 @@ cdef class Decoder(Trellis):
             word = self.words + i
             if blind and word.case != CASELESS:
                 word.case = BLIND
-            prefetch(self.memo + memo_key(word) % MEMO_SLOTS)
-            prefetch(slots_home(&self.model.words.c.vocabulary.table, scramble(word.hash)))
+            prefetch(self.memo + memo_key(word) % (MEMO_SLOTS // MEMO_WAYS) * MEMO_WAYS)
+        for i in range(count):  # Each pass fetches what the next will read, so that the waits overlap.
+            word = self.words + i
+            reading = self.recall(memo_key(word))
+            prefetch(self.candidates + reading.first)
+            if reading.key != memo_key(word):
+                prefetch(slots_home(&self.model.words.c.vocabulary.table, scramble(word.hash)))
         for i in range(count):
             word = self.words + i
-            reading = self.memo + memo_key(word) % MEMO_SLOTS
+            reading = self.recall(memo_key(word))
             if reading.key != memo_key(word) or not reading.count:
                 reading.count = 0
                 reading.first = <int32_t>self.candidate_count
                 reading.count = self.add_word(word, 0)
                 reading.key = memo_key(word)
+            if self.model.dense:
+                prefetch(&self.model.ratios[self.candidates[reading.first].ratios])
+                prefetch(&self.model.ratios[self.candidates[reading.first].ratios + self.model.tags + 1])
             self.firsts[i + 2] = reading.first
             self.add_position(reading.count)
         return self.add_position(1)
+
+    cdef inline Reading* recall(self, uint64_t key) noexcept nogil:
+        """The key's slot, or else the one to put it in. Early words stay, as they tend to be common."""
+        cdef Reading* reading = self.memo + key % (MEMO_SLOTS // MEMO_WAYS) * MEMO_WAYS
+        for _ in range(MEMO_WAYS - 1):
+            if reading.key == key or not reading.count:
+                break
+            reading += 1
+        return reading
 
     cdef int add_word(self, Word* word, float bonus) except -1 nogil:
         """Append the word's candidates, and return how many."""
@@ -286,16 +271,14 @@ cdef class Decoder(Trellis):
             listed = self.lexicon.find(word)
 
         cdef float total = self.add_counts(word, &count)
-        cdef bint guessed = total < self.model.rare or count == 0 or listed >= 0
-        if guessed:
-            total = self.add_guesses(word)
-            count = self.model.tags
-        cdef int touched = count
         if listed >= 0:
-            count = self.lexicon.offsets[listed + 1] - self.lexicon.offsets[listed]
-            for i in range(count):
-                self.chosen[i] = self.lexicon.tags[self.lexicon.offsets[listed] + i]
-        elif count > 1:
+            count = self.keep_listed(word, listed, count)
+            total += self.model.novelty
+        elif total < self.model.rare or count == 0:
+            count = self.add_guesses(word, count)
+            total += self.model.novelty
+        cdef int touched = count
+        if listed < 0 and count > 1:
             count = self.keep_likeliest(count)
 
         for i in range(count):
@@ -309,13 +292,13 @@ cdef class Decoder(Trellis):
                 candidate.ratios = self.model.rows[CASES + candidate.context[1], tag]
             candidate.emission = logf(self.shares[tag] / total) - self.model.log_priors[tag] + bonus
         self.candidate_count += count
-        if guessed:
-            for tag in range(touched):
-                self.shares[tag] = 0
-        else:
-            for i in range(touched):
-                self.shares[self.chosen[i]] = 0
+        self.clear_shares(touched)
         return count
+
+    cdef inline void clear_shares(self, int count) noexcept nogil:
+        cdef int i
+        for i in range(count):
+            self.shares[self.chosen[i]] = 0
 
     cdef inline float add_counts(self, const Word* word, int* count) noexcept nogil:
         """Add the word's counts to `shares`, list their tags in `chosen`, and return their sum."""
@@ -324,7 +307,8 @@ cdef class Decoder(Trellis):
         cdef float share, total = 0
         if word.number < 0:
             return 0
-        for index in range(self.model.words.c.offsets[word.number], self.model.words.c.offsets[word.number + 1]):
+        cdef const int32_t* offsets = self.model.words.c.offsets + word.number
+        for index in range(offsets[0], offsets[1]):
             entry = self.model.words.c.entries[index]
             share = self.model.words.c.trust[word.case][entry_case(entry)] * entry_count(entry)
             if share > 0:
@@ -335,18 +319,45 @@ cdef class Decoder(Trellis):
                 total += share
         return total
 
-    cdef float add_guesses(self, const Word* word) noexcept nogil:
-        """Fill `shares` from the spelling model and the counts together, and `chosen` with every tag."""
+    cdef int32_t guess(self, const Word* word) noexcept nogil:
+        """Fill `guesses`, and return the highest."""
         cdef uint64_t keys[FEATURES]
-        cdef int tag, unused = 0
         spelling_features(&self.model.words.c, word, keys)
-        loglinear_predict(&self.model.spelling.c, keys, FEATURES, self.shares)
+        loglinear_scores(&self.model.spelling.c, keys, FEATURES, self.guesses)
+        return highest(self.guesses, self.model.tags)
+
+    cdef int add_guesses(self, const Word* word, int count) noexcept nogil:
+        """Spread `novelty` over the tags that the spelling suggests. Return how many are `chosen` now."""
+        cdef int32_t best = self.guess(word)
+        cdef int32_t* likely = self.chosen + self.model.tags + 1
+        cdef float total = 0
+        cdef int i, tag, found = 0
         for tag in range(self.model.tags):
-            self.shares[tag] *= self.model.novelty
-        cdef float total = self.model.novelty + self.add_counts(word, &unused)
-        for tag in range(self.model.tags):
-            self.chosen[tag] = tag
-        return total
+            likely[found] = tag
+            found += self.guesses[tag] > <int64_t>best - GUESS_RANGE * WEIGHT_UNIT
+        cdef float* weights = self.shares + self.model.tags
+        for i in range(found):
+            weights[i] = odds(self.guesses[likely[i]], best)
+            total += weights[i]
+        for i in range(found):
+            self.chosen[count] = likely[i]
+            count += self.shares[likely[i]] == 0
+            self.shares[likely[i]] += max(self.model.novelty * weights[i] / total, <float>1e-30)
+        return count
+
+    cdef int keep_listed(self, const Word* word, int32_t listed, int counted) noexcept nogil:
+        """Choose the lexicon's tags, with shares from the counts and the spelling. Return how many."""
+        cdef const int32_t* tags = &self.lexicon.tags[self.lexicon.offsets[listed]]
+        cdef int i, count = self.lexicon.offsets[listed + 1] - self.lexicon.offsets[listed]
+        cdef float* weights = self.shares + self.model.tags
+        cdef int32_t best = self.guess(word)
+        for i in range(count):
+            weights[i] = self.model.novelty * (odds(self.guesses[tags[i]], best) + <float>1e-4)
+            weights[i] += self.shares[tags[i]]
+        self.clear_shares(counted)
+        for i in range(count):
+            self.chosen[i], self.shares[tags[i]] = tags[i], weights[i]
+        return count
 
     cdef int keep_likeliest(self, int count) noexcept nogil:
         """Move the tags worth trying to the front of `chosen`, likeliest first, and return how many."""
@@ -381,12 +392,12 @@ cdef class Decoder(Trellis):
         if not self.model.dense:
             self.weigh_by_tables(history, previous, here, width, row)
             return
-        cdef const float* trigrams = &self.model.trigrams[(history[0] * size + history[1]) * size]
+        cdef const uint8_t* trigrams = &self.model.trigrams[(history[0] * size + history[1]) * size]
         cdef const int8_t* before = &self.model.ratios[history[1]]
         cdef const int8_t* after = &self.model.ratios[previous.ratios + size]
         for c in range(width):
             tag = here[c].context[0]
-            row[c] = here[c].emission + trigrams[tag] + (before[here[c].ratios] + after[tag]) / <float>RATIO_UNIT
+            row[c] = here[c].emission + (before[here[c].ratios] + after[tag] - trigrams[tag]) / <float>UNIT
 
     cdef void weigh_by_tables(
         self, const int32_t* history, const Candidate* previous, const Candidate* here, int width, double* row
@@ -400,9 +411,11 @@ cdef class Decoder(Trellis):
             table_resolve(&self.model.before.c, here[c].context, &before)
             ratios = self.model.ratio(&self.model.before.c, &before, history[1])
             ratios += self.model.ratio(&self.model.after.c, &after, tag)
-            row[c] = here[c].emission + self.model.transition(&trigrams, tag) + ratios / <float>RATIO_UNIT
+            row[c] = here[c].emission + (ratios - self.model.transition(&trigrams, tag)) / <float>UNIT
 
-    def best(self, bytes text not None, const int32_t[::1] offsets not None, const int32_t[::1] bounds not None):
+    def best(
+        self, bytes text not None, const int32_t[::1] offsets not None, const int32_t[::1] bounds not None
+    ):
         """The tags of each sentence's best path."""
         check_cuts(offsets, len(text))
         check_cuts(bounds, offsets.shape[0] - 1)
@@ -426,7 +439,7 @@ cdef class Decoder(Trellis):
         const int32_t[::1] bounds not None,
         double threshold,
     ):
-        """Offsets by token into tags and their posteriors: the best, and any other that reaches `threshold`."""
+        """Offsets by token into tags and their posteriors: the best, and all that reach `threshold`."""
         check_cuts(offsets, len(text))
         check_cuts(bounds, offsets.shape[0] - 1)
         cdef int32_t[::1] cuts = np.zeros(offsets.shape[0], np.int32)
@@ -483,8 +496,8 @@ cdef class Decoder(Trellis):
     def load_choices(self, list choices not None, Py_ssize_t opening, bint blind, bint finished):
         """Lay out a sentence in which each position has several (UTF-8 spelling, log probability) pairs.
 
-        Return each candidate's spelling, as an index into its position's choices. The word at `opening` is the
-        first with a cased letter. Unless the sentence is `finished`, no boundary follows it.
+        Return each candidate's spelling, as an index into its position's choices. The word at `opening` is
+        the first with a cased letter. Unless the sentence is `finished`, no boundary follows it.
         """
         cdef Word word
         cdef bytes spelling

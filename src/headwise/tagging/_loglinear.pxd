@@ -1,7 +1,7 @@
 # A log-linear classifier over hashed features, used in place.
 #
-# A feature's slot holds the index of its first entry. An entry packs, from the top: a weight in 15 signed bits,
-# a bit that marks the feature's last entry, and a label in 16 bits. The key 0 stands for no feature.
+# A feature's slot holds the index of its first entry. An entry packs, from the top: a weight in 15 signed
+# bits, a bit that marks the feature's last entry, and a label in 16 bits. The key 0 stands for no feature.
 
 cimport cython
 from libc.math cimport expf
@@ -24,23 +24,10 @@ cdef struct LogLinearC:
     int labels
 
 
-cdef inline void softmax(float* scores, int count) noexcept nogil:
-    cdef float best = scores[0], total = 0
-    cdef int i
-    for i in range(count):
-        best = max(best, scores[i])
-    for i in range(count):
-        # Most labels are far behind, and their exact share is not worth an exponential.
-        scores[i] = expf(scores[i] - best) if scores[i] > best - 8 else <float>1e-4
-        total += scores[i]
-    total = 1 / total
-    for i in range(count):
-        scores[i] *= total
-
-
-cdef inline void loglinear_predict(
-    const LogLinearC* model, const uint64_t* keys, int count, float* probabilities
+cdef inline void loglinear_scores(
+    const LogLinearC* model, const uint64_t* keys, int count, int32_t* scores
 ) noexcept nogil:
+    """Sum each label's weights, in their stored unit."""
     cdef uint32_t index
     cdef const int32_t* firsts[MAX_FEATURES]
     cdef const int32_t* entry
@@ -53,17 +40,26 @@ cdef inline void loglinear_predict(
             prefetch(firsts[found])
             found += 1
     for i in range(model.labels):
-        probabilities[i] = 0
+        scores[i] = 0
     for i in range(found):
         entry = firsts[i]
         while True:
-            probabilities[entry[0] & LABEL_MASK] += entry[0] >> WEIGHT_SHIFT
+            (<uint32_t*>scores)[entry[0] & LABEL_MASK] += entry[0] >> WEIGHT_SHIFT  # Damage may only wrap it.
             if entry[0] & LAST_ENTRY:
                 break
             entry += 1
-    for i in range(model.labels):
-        probabilities[i] *= <float>(1.0 / WEIGHT_UNIT)
-    softmax(probabilities, model.labels)
+
+
+cdef inline int32_t highest(const int32_t* scores, int count) noexcept nogil:
+    cdef int32_t best = scores[0]
+    cdef int i
+    for i in range(count):
+        best = max(best, scores[i])
+    return best
+
+
+cdef inline float odds(int32_t score, int32_t best) noexcept nogil:
+    return expf((<float>score - best) * <float>(1.0 / WEIGHT_UNIT))
 
 
 @cython.final

@@ -3,11 +3,25 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport fabsf, sqrtf
+from libc.math cimport expf, fabsf, sqrtf
 
 from headwise.estimation._slots cimport slots_view
 
 PACKING = (LAST_ENTRY, WEIGHT_SHIFT, WEIGHT_UNIT)
+
+
+cdef inline void softmax(float* scores, int count) noexcept nogil:
+    cdef float best = scores[0], total = 0
+    cdef int i
+    for i in range(count):
+        best = max(best, scores[i])
+    for i in range(count):
+        # Most labels are far behind, and their exact share is not worth an exponential.
+        scores[i] = expf(scores[i] - best) if scores[i] > best - 8 else <float>1e-4
+        total += scores[i]
+    total = 1 / total
+    for i in range(count):
+        scores[i] *= total
 
 
 @cython.final
@@ -35,10 +49,14 @@ cdef class LogLinear:
             raise ValueError(f"an example has at most {MAX_FEATURES} features")
         result = np.empty((keys.shape[0], self.c.labels), np.float32)
         cdef float[:, ::1] out = result
-        cdef Py_ssize_t i
+        cdef int32_t[::1] scores = np.empty(self.c.labels, np.int32)
+        cdef Py_ssize_t i, label
         with nogil:
             for i in range(keys.shape[0]):
-                loglinear_predict(&self.c, &keys[i, 0], keys.shape[1], &out[i, 0])
+                loglinear_scores(&self.c, &keys[i, 0], keys.shape[1], &scores[0])
+                for label in range(self.c.labels):
+                    out[i, label] = scores[label] * <float>(1.0 / WEIGHT_UNIT)
+                softmax(&out[i, 0], self.c.labels)
         return result
 
 

@@ -1,7 +1,8 @@
 # What the tagger knows of single words: their counts, their case and their spelling.
 #
-# Words are numbered without regard to case, commonest first. A word owns a run of entries, commonest first. An
-# entry packs, from the top: a count as a 13-bit float, the case it was written in (3 bits), and a tag (16 bits).
+# Words are numbered without regard to case, commonest first. A word owns a run of entries, commonest first.
+# An entry packs, from the top: a count as a 13-bit float, the case it was written in (3 bits), and a tag (16
+# bits).
 
 cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
@@ -55,7 +56,9 @@ cdef inline float entry_count(uint32_t entry) noexcept nogil:
 
 
 cdef void read_word(const uint8_t* text, int32_t length, Word* word) noexcept nogil
-cdef bint read_sentence(const uint8_t* text, const int32_t* offsets, Py_ssize_t count, Word* words) noexcept nogil
+cdef bint read_sentence(
+    const uint8_t* text, const int32_t* offsets, Py_ssize_t count, Word* words
+) noexcept nogil
 cdef void spelling_features(const WordsC* known, const Word* word, uint64_t* keys) noexcept nogil
 cdef int check_cuts(const int32_t[::1] cuts, Py_ssize_t total) except -1
 
@@ -65,3 +68,13 @@ cdef class Words:
     cdef WordsC c
     cdef readonly Vocabulary vocabulary
     cdef object _arrays
+
+
+@cython.final
+cdef class Lexicon:
+    cdef Vocabulary vocabulary
+    cdef const int32_t[::1] offsets
+    cdef const int32_t[::1] tags
+    cdef int tag_count
+
+    cdef int32_t find(self, const Word* word) noexcept nogil

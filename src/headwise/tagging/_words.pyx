@@ -3,9 +3,11 @@
 import numpy as np
 
 cimport cython
+from cpython.list cimport PyList_New, PyList_SET_ITEM
+from cpython.ref cimport Py_INCREF
 
-from headwise.estimation._slots cimport scramble
-from headwise.estimation._vocabulary cimport hash_bytes, vocabulary_find_hash
+from headwise.estimation._slots cimport prefetch, scramble, slots_home
+from headwise.estimation._vocabulary cimport hash_bytes, vocabulary_find, vocabulary_find_hash
 
 
 cdef extern from "Python.h":
@@ -84,7 +86,9 @@ cdef void read_word(const uint8_t* text, int32_t length, Word* word) noexcept no
         word.case = MIXED if small else UPPER
 
 
-cdef bint read_sentence(const uint8_t* text, const int32_t* offsets, Py_ssize_t count, Word* words) noexcept nogil:
+cdef bint read_sentence(
+    const uint8_t* text, const int32_t* offsets, Py_ssize_t count, Word* words
+) noexcept nogil:
     """Read each word, and say whether the sentence is all in one case."""
     cdef bint opened = False, capitals = False, small = False
     cdef Py_ssize_t i
@@ -123,11 +127,12 @@ cdef inline uint32_t shape_of(uint32_t character, bint blind) noexcept nogil:
 
 
 cdef void spelling_features(const WordsC* known, const Word* word, uint64_t* keys) noexcept nogil:
-    """Write FEATURES keys, 0 for one that does not apply. None uses the counts that the word itself trusts."""
+    """Write FEATURES keys, 0 for one that does not apply. None uses counts that the word itself trusts."""
     cdef uint32_t letters[MAX_LETTERS]
     cdef uint64_t prefixes[MAX_LETTERS + 1]
     cdef uint64_t suffixes[MAX_LETTERS + 1]
-    cdef uint64_t state, shape = 0
+    cdef uint64_t endings[MAX_LETTERS]  # as the vocabulary hashes them
+    cdef uint64_t shape = 0
     cdef uint32_t character, kind, last_kind = 0, entry
     cdef int32_t at = 0, index
     cdef int i, j, tag, others = 0, count = 0, runs = 0, digits = 0, marks = 0
@@ -166,16 +171,20 @@ cdef void spelling_features(const WordsC* known, const Word* word, uint64_t* key
 
     # The longest known word that this one starts with, and the longest that it ends with.
     for i in range(count - 1, max(count - 8, 2), -1):
+        prefetch(slots_home(&known.vocabulary.table, scramble(prefixes[i])))
+    for i in range(max(1, count - 12), count - 3):
+        endings[i] = 0
+        for j in range(i, count):
+            endings[i] = hash_character(endings[i], letters[j])
+        prefetch(slots_home(&known.vocabulary.table, scramble(endings[i])))
+    for i in range(count - 1, max(count - 8, 2), -1):
         tag = main_tag(known, prefixes[i])
         if tag >= 0:
             keys[15] = feature(15, tag, min(count - i, 4))
             keys[16] = feature(16, tag, suffixes[count - i])
             break
     for i in range(max(1, count - 12), count - 3):
-        state = 0
-        for j in range(i, count):
-            state = hash_character(state, letters[j])
-        tag = main_tag(known, state)
+        tag = main_tag(known, endings[i])
         if tag >= 0:
             keys[17] = feature(17, tag, min(count - i, 6))
             break
@@ -216,14 +225,15 @@ def fold(str word not None):
 
 
 def read_words(bytes text not None, const int32_t[::1] offsets not None, const int32_t[::1] bounds not None):
-    """For each token: the hash of its folded form, its case as written, and its case as the tagger reads it."""
+    """For each token: the hash of its folded form, and its case as written and as the tagger reads it."""
     check_cuts(offsets, len(text))
     check_cuts(bounds, offsets.shape[0] - 1)
     cdef Py_ssize_t sentence, i, tokens = offsets.shape[0] - 1
     result = np.empty(tokens, np.uint64), np.empty(tokens, np.uint8), np.empty(tokens, np.uint8)
     cdef uint64_t[::1] hashes = result[0]
     cdef uint8_t[::1] cases = result[1], read_as = result[2]
-    cdef uint64_t[::1] room = np.empty((int(np.diff(bounds).max(initial=0)) + 1) * sizeof(Word) // 8 + 1, np.uint64)
+    cdef size_t longest = np.diff(bounds).max(initial=0)
+    cdef uint64_t[::1] room = np.empty(longest * sizeof(Word) // 8 + 1, np.uint64)
     cdef Word* words = <Word*>&room[0]
     cdef const uint8_t* start = text
     cdef int32_t first
@@ -272,7 +282,7 @@ cdef class Words:
         return result.view(bool)
 
     def features(
-        self, bytes text not None, const int32_t[::1] offsets, const int32_t[::1] tokens, const uint8_t[::1] cases
+        self, bytes text, const int32_t[::1] offsets, const int32_t[::1] tokens, const uint8_t[::1] cases
     ):
         """A row of spelling features for each of these tokens, read as being in the case given."""
         result = np.empty((tokens.shape[0], FEATURES), np.uint64)
@@ -286,3 +296,56 @@ cdef class Words:
                 word.number, word.case = vocabulary_find_hash(&self.c.vocabulary, word.hash), cases[i]
                 spelling_features(&self.c, &word, &keys[i, 0])
         return result
+
+
+@cython.final
+cdef class Lexicon:
+    """The only tags that certain words may take."""
+
+    def __init__(self, bundle, int tag_count):
+        self.vocabulary = Vocabulary(bundle.section("vocabulary"))
+        self.tags = bundle.indices("tags", 0, tag_count, None)
+        self.offsets = bundle.offsets("offsets", len(self.vocabulary), self.tags.shape[0])
+        self.tag_count = tag_count
+        sizes = np.diff(self.offsets)
+        if ((sizes < 1) | (sizes > tag_count)).any():
+            raise bundle.damaged("a word of the lexicon has no tags, or too many")
+
+    def listed(self, bytes text not None, const int32_t[::1] offsets, const uint8_t[::1] cases):
+        """The tags allowed, by index of token, for those that the lexicon lists."""
+        check_cuts(offsets, len(text))
+        cdef Py_ssize_t i
+        cdef int32_t number
+        cdef Word word
+        result = {}
+        for i in range(min(cases.shape[0], offsets.shape[0] - 1)):
+            read_word(<const uint8_t*>text + offsets[i], offsets[i + 1] - offsets[i], &word)
+            word.case = cases[i]
+            number = self.find(&word)
+            if number >= 0:
+                result[i] = [self.tags[at] for at in range(self.offsets[number], self.offsets[number + 1])]
+        return result
+
+    cdef int32_t find(self, const Word* word) noexcept nogil:
+        cdef int32_t number = vocabulary_find(&self.vocabulary.c, word.text, word.length)
+        if number < 0 and (word.case == OPENING or word.case == BLIND):
+            return vocabulary_find_hash(&self.vocabulary.c, word.hash)
+        return number
+
+
+def named(const int32_t[::1] tags not None, const int32_t[::1] bounds not None, tuple names not None):
+    """A list of the tags' names for each sentence."""
+    check_cuts(bounds, tags.shape[0])
+    cdef Py_ssize_t sentence, i
+    for i in range(tags.shape[0]):
+        if not 0 <= tags[i] < len(names):
+            raise ValueError("a tag has no name")
+    result = []
+    for sentence in range(bounds.shape[0] - 1):
+        row = PyList_New(bounds[sentence + 1] - bounds[sentence])
+        for i in range(bounds[sentence], bounds[sentence + 1]):
+            name = names[tags[i]]
+            Py_INCREF(name)
+            PyList_SET_ITEM(row, i - bounds[sentence], name)
+        result.append(row)
+    return result

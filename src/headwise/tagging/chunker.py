@@ -55,8 +55,8 @@ class Chunker:
             raise bundle.damaged("its chunk labels are not valid")
         self._classifier = LogLinear(bundle.section("classifier"), count)
         self._tagger = HmmTagger(bundle.sections["tagger"]) if "tagger" in bundle.sections else None
-        # The windows overlap, so the transitions have nothing to add but which labels may follow which. The HMM
-        # wants rows that sum to 1, so each row's sum moves into the score of the label that it leaves.
+        # The windows overlap, so the transitions have nothing to add but which labels may follow which. The
+        # HMM wants rows that sum to 1, so each row's sum moves into the score of the label that it leaves.
         allowed = _allowed(self._labels)
         sums = allowed.sum(axis=1, keepdims=True)
         with bundle.reading(), np.errstate(invalid="ignore"):

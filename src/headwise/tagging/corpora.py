@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from itertools import chain, compress, islice
+from operator import itemgetter
 from typing import Any
 
 from headwise.errors import InputError
@@ -39,10 +40,10 @@ def read_tagged_sentences(
     encoding: str | None = None,
     skip_invalid: bool = False,
 ) -> Iterator[TaggedSentence]:
-    """Yield (words, tags) from trees, CoNLL-U, `word/TAG` lines or columns; `format` is detected for each file.
+    """Yield (words, tags) from trees, CoNLL-U, `word/TAG` lines or columns, as each file proves to hold.
 
-    `column` is "upos" (the default), "xpos" or "feats" for CoNLL-U. For columns it is a number, which counts the
-    words as 1 and is 2 by default; -1 is the last.
+    `column` is "upos" (the default), "xpos" or "feats" for CoNLL-U. For columns it is a number, which counts
+    the words as 1 and is 2 by default; -1 is the last.
     """
     for name in expand(files):
         kind, source = (format, name) if format else tagged_format(name, encoding)
@@ -98,7 +99,7 @@ def _from_trees(trees: Iterator[Tree]) -> Iterator[TaggedSentence]:
     for tree in chain(sample, trees):
         words, tags, phrases = flatten(tree)
         # Normalising builds a new tree, which would take longer than all of training. Few trees need it.
-        if profile and not (plain and dropped.isdisjoint(chain(tags, (label for label, _, _ in phrases)))):
+        if profile and not (plain and dropped.isdisjoint(chain(tags, map(itemgetter(0), phrases)))):
             words, tags, _ = flatten(normalise(tree, profile))
         if _EMPTY in tags:
             overt = [tag != _EMPTY for tag in tags]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 Ints = NDArray[np.int32]
 
 _CASELESS, _BLIND = 5, 6  # as in _words.pxd
+_RATIOS = Weighting(diversity=1.5, constant=10, discount=0.5)
 _CLASS_BITS = (4, 8, 16)  # the depths at which a word's bit string is read
 
 
@@ -30,17 +31,15 @@ _CLASS_BITS = (4, 8, 16)  # the depths at which a word's bit string is read
 class Settings:
     """The defaults were tuned together on English, Hungarian and North Sami development data."""
 
-    rare: float = 4  # a word seen less often also gets tags from its spelling
+    rare: float = 3  # a word seen less often also gets tags from its spelling
     novelty: float = 0.35  # which counts as this many sightings
-    cutoff: float = 0.008  # tags this far below a word's likeliest are not tried
-    beam: float = 4.5  # nor are states this far behind, in natural logs
+    cutoff: float = 0.01  # tags this far below a word's likeliest are not tried
+    beam: float = 4.2  # nor are states this far behind, in natural logs
     neighbours: float = 0.8  # the power on the ratios for neighbouring tags
     frequent: int = 3  # a word seen this often has ratios of its own
     min_gain: float = 0.5  # a ratio is stored if it adds this much to the log likelihood
-    trigrams: Weighting = Weighting(diversity=8, discount=1)
-    bigrams: Weighting = Weighting(diversity=1, discount=0.5)
-    ratios: Weighting = Weighting(diversity=1.5, constant=10, discount=0.5)
-    spelling: Schedule = Schedule(epochs=3, rate=0.3, min_count=2, min_weight=0.2)
+    epochs: int = 3  # of the spelling model
+    min_count: int = 2  # of one of its features
     spelling_limit: int = 15  # the spelling model learns from words seen up to this often
     # How far a count under the column's case speaks for a word in the row's: lower, Title, UPPER, miXed,
     # Opening, caseless, and a sentence all in one case.
@@ -58,9 +57,11 @@ class Settings:
     def for_corpus(cls, tokens: int) -> Settings:
         """The defaults, which prune more as the corpus grows, so that the model stays small."""
         growth = min(tokens / 400_000, 2)
-        spelling = replace(cls.spelling, min_count=cls.spelling.min_count + int(4 * growth))
         return cls(
-            frequent=cls.frequent + int(24 * growth), min_gain=cls.min_gain + 2 * growth, spelling=spelling
+            frequent=cls.frequent + int(24 * growth),
+            min_gain=cls.min_gain + 2 * growth,
+            epochs=cls.epochs - (growth > 0.75),
+            min_count=cls.min_count + int(4 * growth),
         )
 
 
@@ -96,7 +97,7 @@ def estimate(
             "spelling": _fit_spelling(
                 batch, Words(words, tag_count), numbers, cases, tags, tag_count, settings
             ),
-            "transitions": _transitions(chain, tag_count, settings).bundle,
+            "transitions": _transitions(chain, tag_count).bundle,
             "before": _ratios(levels, contexts, chain[places - 1], settings).bundle,
             "after": _ratios(levels, contexts, chain[places + 1], settings).bundle,
         },
@@ -178,28 +179,34 @@ def _fit_spelling(
     seen_as = np.concatenate([cases[rows], np.full(len(again), _BLIND, np.uint8)])
     rows = np.concatenate([rows, again])
     keys = words.features(batch.forms, batch.form_offsets, rows.astype(np.int32), seen_as)
-    return fit_loglinear(keys, tags[rows], tag_count, settings.spelling).bundle
+    schedule = Schedule(settings.epochs, rate=0.3, min_count=settings.min_count, min_weight=0.2)
+    return fit_loglinear(keys, tags[rows], tag_count, schedule).bundle
 
 
-def _transitions(chain: Ints, boundary: int, settings: Settings) -> FrozenTable:
+def _transitions(chain: Ints, boundary: int) -> FrozenTable:
     rows = np.stack([chain[:-2], chain[1:-1], chain[2:]], 1)
     rows = rows[(rows[:, 1] != boundary) | (rows[:, 2] != boundary)]
     counts = EventCounts([(0, 1), (1,), ()], rows[:, :2], rows[:, 2])
-    weightings = [settings.trigrams, settings.bigrams, Weighting(diversity=1)]
+    weightings = [
+        Weighting(diversity=8, discount=1),
+        Weighting(diversity=1, discount=0.5),
+        Weighting(diversity=1),
+    ]
     return counts.freeze(weightings, 1 / (boundary + 1), load=0.8)
 
 
 def _ratios(
     levels: list[tuple[int, int]], contexts: Ints, neighbours: Ints, settings: Settings
 ) -> FrozenTable:
-    """A table of P(neighbour | tag, word) / P(neighbour | tag): shares are divided through, over a base of 1."""
-    *specific, general = EventCounts([*levels, (0,)], contexts, neighbours).counts
-    plain = (general.counts / general.totals[general.event_contexts])[general.row_events]
+    """P(neighbour | tag, word) / P(neighbour | tag): shares are divided through, over a base of 1."""
+    tags = contexts[:, 0].astype(np.int64)
+    pairs, totals = tags << 17 | neighbours, np.bincount(tags)
+    seen, counts = np.unique(pairs, return_counts=True)
     keys, values = [], []
-    for level in specific:
+    for level in EventCounts(levels, contexts, neighbours).counts:
         owners = level.event_contexts
-        share, rest = settings.ratios.apply(level.counts, level.totals[owners], level.diversities[owners])
-        expected = plain[level.event_rows]
+        share, rest = _RATIOS.apply(level.counts, level.totals[owners], level.diversities[owners])
+        expected = counts[np.searchsorted(seen, pairs[level.event_rows])] / totals[tags[level.event_rows]]
         kept = level.counts * np.log1p(share / (rest * expected)) >= settings.min_gain
         left = 1 - np.bincount(owners, share * kept)
         keys += [level.event_keys[kept], level.context_keys[left < 1]]

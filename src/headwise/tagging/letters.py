@@ -84,7 +84,7 @@ class LetterModel:
         return cls(bundle)
 
     def guesses(self, words: Sequence[str]) -> dict[str, list[tuple[str, float]]]:
-        """For each bare word, its likeliest spelling and those one letter away, with their odds against it."""
+        """Each bare word's likeliest spelling and those one letter away, with their odds against it."""
         result = {word: [(word, 1.0)] for word in words}
         words = [word for word in result if len(word) <= _MAX_LENGTH]
         rows = iter(self._classifier.probabilities(_features(words)).tolist())

@@ -10,7 +10,7 @@ import numpy as np
 from headwise.errors import HeadwiseWarning, InputError
 from headwise.estimation._vocabulary import Vocabulary
 from headwise.storage import Bundle, StrPath
-from headwise.tagging._decoder import Lexicon
+from headwise.tagging._words import Lexicon
 from headwise.text.escapes import unescape_token
 from headwise.text.files import read_lines, source_name
 from headwise.text.forms import normal_form
@@ -19,7 +19,7 @@ WordTags = Mapping[str, Collection[str]]
 
 
 def read_lexicon(path: StrPath, encoding: str | None = None) -> dict[str, list[str]]:
-    """Read lines of a word and its tags. A word may have several lines; one that holds a space ends at a tab."""
+    """Read lines of a word and its tags. A word may recur; one that holds a space ends at a tab."""
     lexicon: dict[str, list[str]] = {}
     for number, line in enumerate(read_lines(path, encoding), 1):
         word, tab, rest = line.strip().partition("\t")
@@ -49,7 +49,8 @@ def compile_lexicon(lexicon: WordTags, tags: Sequence[str]) -> Bundle:
     numbers = {tag: number for number, tag in enumerate(tags)}
     lexicon = normal_lexicon(lexicon)
     if strange := sorted({tag for listed in lexicon.values() for tag in listed} - numbers.keys()):
-        message = f"the model lacks {len(strange)} of the lexicon's tags, which are ignored: {' '.join(strange[:10])}"
+        shown = " ".join(strange[:10])
+        message = f"the model lacks {len(strange)} of the lexicon's tags, which are ignored: {shown}"
         warnings.warn(message, HeadwiseWarning, stacklevel=4)
     rows = {word: [numbers[tag] for tag in listed if tag in numbers] for word, listed in lexicon.items()}
     rows = {word: row for word, row in rows.items() if row}

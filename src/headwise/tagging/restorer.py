@@ -59,7 +59,7 @@ class Restorer:
     def train(
         cls, sentences: Iterable[Any], restores: str = "accents", *, words: Iterable[str] = ()
     ) -> Restorer:
-        """Learn "accents" or "case" from well-written tagged sentences, in any form that `Tagger.train` takes.
+        """Learn "accents" or "case" from well-written tagged sentences, as `Tagger.train` takes them.
 
         `words` adds spellings, from a word list or from the tokens of more text.
         """

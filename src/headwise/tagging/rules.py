@@ -1,6 +1,7 @@
 """Brill's transformation rules, as a last pass over a tagger's output.
 
-A rule finds all the places where it applies before it changes any, so that none of its changes feeds the next.
+A rule finds all the places where it applies before it changes any, so that none of its changes feeds the
+next.
 """
 
 from __future__ import annotations

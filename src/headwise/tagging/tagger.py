@@ -21,7 +21,8 @@ from headwise.storage import (
     model_to_bytes,
     save_model,
 )
-from headwise.tagging.batches import by_sentence, map_batches, one_sentence
+from headwise.tagging._words import named
+from headwise.tagging.batches import map_batches, one_sentence
 from headwise.tagging.hmm_tagger import HmmTagger, TaggedSentence, tagged_batch
 from headwise.tagging.lexicon import WordTags
 from headwise.tagging.rules import Rule, apply_rules, learn_rules, stored_rules
@@ -52,7 +53,7 @@ class Tagger:
 
             self._engine = guide_tagger(bundle, preset, self._hmm) or self._hmm
         self._rules = stored_rules(self._hmm.bundle, self._engine.tags)
-        self._names = np.array(self._engine.tags, object)
+        self._names = tuple(self._engine.tags)
 
     @classmethod
     def load(
@@ -60,8 +61,8 @@ class Tagger:
     ) -> Tagger:
         """Open a tagger, the tagger inside a parser model, or without `path` the English one.
 
-        A parser model that has a network tags with it, unless `preset` is "fast". `lexicon` gives words the only
-        tags that they may take, in place of any lexicon that the model has.
+        A parser model that has a network tags with it, unless `preset` is "fast". `lexicon` gives words the
+        only tags that they may take, in place of any lexicon that the model has.
         """
         tagger = cls(load_model(BUNDLED_MODEL if path is None else path, "tagger", "parser"), preset, lexicon)
         tagger._bundled = path is None
@@ -78,8 +79,8 @@ class Tagger:
     ) -> Tagger:
         """Learn from (words, tags) pairs, from lists of (word, tag), or from trees.
 
-        `classes` maps words to bit strings, as `headwise.classes` makes them. `rules` is the most transformation
-        rules to learn for a last pass.
+        `classes` maps words to bit strings, as `headwise.classes` makes them. `rules` is the most
+        transformation rules to learn for a last pass.
         """
         from headwise.tagging.corpora import as_tagged
 
@@ -141,7 +142,7 @@ class Tagger:
 
     def tag(self, tokens: Sequence[str]) -> list[str]:
         """The tags of one sentence's tokens."""
-        return self._names[self._best(one_sentence(tokens))].tolist()
+        return self._tag_batch(one_sentence(tokens))[0]
 
     def tag_many(self, sentences: Iterable[Sequence[str]], threads: int = 1) -> Iterator[list[str]]:
         """The tags of each sentence, lazily and in order. This is much quicker than a loop over `tag`."""
@@ -155,7 +156,7 @@ class Tagger:
         ]
 
     def probabilities(self, tokens: Sequence[str], threshold: float = 0.001) -> list[dict[str, float]]:
-        """For each token, its likeliest tag given the whole sentence, then the others that reach `threshold`."""
+        """For each token, its likeliest tag given the whole sentence, then all that reach `threshold`."""
         if not 0 <= threshold <= 1:
             raise ValueError(f"the threshold must be from 0 to 1, not {threshold}")
         return self._probabilities(one_sentence(tokens), threshold)
@@ -189,11 +190,11 @@ class Tagger:
         return changed
 
     def _tag_batch(self, batch: TokenBatch) -> list[list[str]]:
-        return by_sentence(batch, self._names[self._best(batch)].tolist())
+        return named(self._best(batch), batch.bounds, self._names)
 
     def _probabilities(self, batch: TokenBatch, threshold: float) -> list[dict[str, float]]:
         offsets, tags, shares = self._engine.candidates(batch, threshold)
-        pairs = list(zip(self._names[tags].tolist(), shares.tolist(), strict=True))
+        pairs = [(self._names[tag], share) for tag, share in zip(tags.tolist(), shares.tolist(), strict=True)]
         return [dict(pairs[start:end]) for start, end in pairwise(offsets.tolist())]
 
     def _n_best(self, sentence: TokenBatch, n: int) -> list[tuple[list[str], float]]:
@@ -201,7 +202,9 @@ class Tagger:
             raise InputError(f"n must be at least 1, not {n}")
         if n > MAX_N_BEST:
             raise LimitError(f"{n:,} taggings were asked for, and the limit is {MAX_N_BEST:,}")
-        return [(self._names[tags].tolist(), score) for tags, score in self._engine.n_best(sentence, n)]
+        return [
+            ([self._names[tag] for tag in tags], score) for tags, score in self._engine.n_best(sentence, n)
+        ]
 
 
 def _unpickle(data: bytes | None, preset: str, lexicon: WordTags | None) -> Tagger:
@@ -217,7 +220,7 @@ def _learn_rules(
     lexicon: WordTags | None,
     most: int,
 ) -> list[Rule]:
-    """Learn from the errors that the tagger makes on text it has not seen: each part is tagged by the rest."""
+    """Learn from the tagger's errors on text that it has not seen: each part is tagged by the rest."""
     sentences = [sentence for sentence in sentences if len(sentence[0])]
     if len(sentences) < _FOLDS:
         return []

@@ -31,8 +31,8 @@ _GROUP = 400  # sentences of a column file in a batch
 @click.option(
     "--input",
     type=click.Choice(["text", "lines", "tokens", "tagged", "trees", "conllu", "columns"]),
-    help="Running text; a sentence on each line, as raw text, as tokens or as word/TAG; the words of a treebank; "
-    "or a token on each line.  [default: text, unless a file is plainly trees or CoNLL-U]",
+    help="Running text; a sentence on each line, as raw text, as tokens or as word/TAG; the words of a "
+    "treebank; or a token on each line.  [default: text, unless a file is plainly trees or CoNLL-U]",
 )
 @click.option(
     "--format",
