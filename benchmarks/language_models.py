@@ -45,11 +45,9 @@ def beside_kenlm(path, test):
         with test.open("rb") as lines:
             return [theirs.score(line) for line in lines]
 
-    runs = [(timed(lambda: ours.scores(test)), timed(through_kenlm)) for _ in range(5)]
+    runs = [(timed(lambda: ours.scores(test)), timed(through_kenlm)) for _ in range(9)]
     ours_took, theirs_took = (np.median([run[side][0] for run in runs]) for side in (0, 1))
-    print(
-        f"scoring the file: {ours_took:.3f} s; kenlm: {theirs_took:.3f} s; {theirs_took / ours_took:.2f} times"
-    )
+    print(f"scoring: {ours_took:.3f} s; kenlm: {theirs_took:.3f} s; {theirs_took / ours_took:.2f} times")
     lines = test.read_text("utf-8").splitlines()
     print(f"one call for each line: {timed(lambda: list(map(ours.score, lines)))[0]:.3f} s")
     differences = [

@@ -15,7 +15,7 @@ from headwise.text.tagged import read_tagged
 
 
 def relative_frequencies(train: np.ndarray, test: np.ndarray, order: int) -> np.ndarray:
-    """For each symbol of `test`, its relative frequency after the symbols before it; NaN if they are unseen."""
+    """Each test symbol's relative frequency after the symbols before it, or NaN if they are unseen."""
 
     def events(stream):
         padded = np.append([-2] * order, stream)

@@ -26,10 +26,10 @@ WORDS = {
     "EAT": "eat",
 }
 PATTERNS = (
-    "human EAT food, human PERCEIVE thing, human DESTROY fragile, human INTRANSITIVE, human TRANSITIVE human, "
-    "human EITHER thing, human EITHER, animate EAT food, animate TRANSITIVE animate, animate EITHER thing, "
-    "animate EITHER, thing EITHER, aggressor DESTROY fragile, aggressor EAT human, aggressor EAT animate, "
-    "aggressor EAT food"
+    "human EAT food, human PERCEIVE thing, human DESTROY fragile, human INTRANSITIVE, "
+    "human TRANSITIVE human, human EITHER thing, human EITHER, animate EAT food, "
+    "animate TRANSITIVE animate, animate EITHER thing, animate EITHER, thing EITHER, "
+    "aggressor DESTROY fragile, aggressor EAT human, aggressor EAT animate, aggressor EAT food"
 )
 NOUNS, VERBS = (
     {w for kind, ws in WORDS.items() if test(kind) for w in ws.split()} - {"break"}

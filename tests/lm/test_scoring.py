@@ -33,6 +33,14 @@ def test_all_ways_of_scoring_agree(any_model, make_text):
         assert sum(steps) == approx(expected)
 
 
+def test_a_text_longer_than_one_span(model, make_text):
+    text = make_text(40, 1)
+    one = [word for sentence in text for word in sentence]
+    assert model.scores(text * 300) == approx(np.tile(model.scores(text), 300))
+    twice, thrice = model.score(one * 2), model.score(one * 3)
+    assert model.score(one * 402) == approx(twice + 400 * (thrice - twice), rel=1e-9)
+
+
 def test_a_distribution_agrees_with_steps(any_model, check_sums):
     state = any_model.start("w4 w5")
     found = dict(zip(any_model.words, any_model.distribution(state), strict=True))

@@ -5,7 +5,7 @@ import numpy as np
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
-from libc.string cimport memchr
+from libc.string cimport memchr, memcpy, memset
 
 from headwise.estimation._slots cimport scramble
 from headwise.estimation._vocabulary cimport Vocabulary, hash_bytes, vocabulary_find
@@ -15,6 +15,7 @@ cdef enum:
     UNKNOWN = 0
     START = 1
     END = 2
+    RECENT = 2048
 
 cdef struct Entry:
     uint64_t key  # 0 in an empty entry
@@ -22,37 +23,33 @@ cdef struct Entry:
 
 
 cdef inline bint is_space(uint8_t byte) noexcept nogil:
-    return byte == 32 or 9 <= byte <= 13
+    return (byte == 32) | (<uint8_t>(byte - 9) < 5)
 
 
 def split_lines(bytes text not None):
     """Cut lines at ASCII white space. Return each token's start and end, and each line's first token."""
     cdef const uint8_t* data = text
-    cdef Py_ssize_t size = len(text), i = 0, tokens = 0, lines = 0
+    cdef Py_ssize_t size = len(text), i, n_edges = 0, lines = 0
+    cdef bint after_space = True
     if size >= 2**31 - 1:
         raise ValueError("too much text at once")
     cdef const uint8_t* end = <const uint8_t*>memchr(data, 10, size)
     while end != NULL:
         lines += 1
         end = <const uint8_t*>memchr(end + 1, 10, data + size - end - 1)
-    span_array, bound_array = np.empty((size // 2 + 1, 2), np.int32), np.zeros(lines + 1, np.int32)
-    cdef int32_t[:, ::1] spans = span_array
-    cdef int32_t[::1] bounds = bound_array
+    edge_array, bound_array = np.empty(size + 2, np.int32), np.zeros(lines + 1, np.int32)
+    cdef int32_t[::1] edges = edge_array, bounds = bound_array
     lines = 0
     with nogil:
-        while i < size:
-            if is_space(data[i]):
-                if data[i] == 10:
-                    lines += 1
-                    bounds[lines] = tokens
-                i += 1
-                continue
-            spans[tokens, 0] = i
-            while i < size and not is_space(data[i]):
-                i += 1
-            spans[tokens, 1] = i
-            tokens += 1
-    return span_array[:bounds[lines]], bound_array
+        # Note each change between space and token without a branch, which would be mispredicted at each.
+        for i in range(size):
+            edges[n_edges] = i
+            n_edges += is_space(data[i]) != after_space
+            after_space = is_space(data[i])
+            if data[i] == 10:
+                lines += 1
+                bounds[lines] = n_edges // 2
+    return edge_array[:2 * bounds[lines]].reshape(-1, 2), bound_array
 
 
 cdef int check_spans(bytes text, const int32_t[:, ::1] spans) except -1:
@@ -71,10 +68,25 @@ def find_words(Vocabulary vocabulary not None, bytes text not None, const int32_
     result = np.empty(spans.shape[0], np.int32)
     cdef int32_t[::1] out = result
     cdef const uint8_t* data = text
-    cdef Py_ssize_t i
+    cdef Entry recent[RECENT]  # short words under their own bytes, which spares hashing them byte by byte
+    cdef Entry* entry
+    cdef uint64_t key
+    cdef Py_ssize_t i, length, size = len(text)
+    cdef bint many = out.shape[0] > RECENT // 4
     with nogil:
+        memset(recent, 0, sizeof(recent) if many else 0)
         for i in range(out.shape[0]):
-            out[i] = max(vocabulary_find(&vocabulary.c, data + spans[i, 0], spans[i, 1] - spans[i, 0]), 0)
+            length, entry = spans[i, 1] - spans[i, 0], NULL
+            if many and length < 8 and spans[i, 0] <= size - 8:
+                memcpy(&key, data + spans[i, 0], 8)
+                key = (key & ((1ULL << 8 * length) - 1)) | (<uint64_t>(length + 1) << 56)
+                entry = recent + (key * 0x9E3779B97F4A7C15ULL >> 40) % RECENT
+                if entry.key == key:
+                    out[i] = entry.number
+                    continue
+            out[i] = max(vocabulary_find(&vocabulary.c, data + spans[i, 0], length), 0)
+            if entry != NULL:
+                entry[0] = Entry(key, out[i])
     return result
 
 
