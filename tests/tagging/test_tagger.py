@@ -220,3 +220,37 @@ def test_ahead_of_hunpos(corpora, stem, hunpos):
         evaluate_tags(test, zip(words, Tagger.train(train).tag_many(words), strict=True)).accuracy
         > hunpos + 0.5
     )
+
+
+class FixedGuides:
+    """Stands in for a network that gives every word the same three tags."""
+
+    tags = ("VB", "NN", "JJ")
+
+    def __init__(self, parser):
+        pass
+
+    @staticmethod
+    def present(parser):
+        return True
+
+    def candidates(self, batch, threshold, preset):
+        shares = np.array([0.6, 0.3, 0.1], np.float32)
+        kept, count = max((shares >= threshold).sum(), 1), batch.n_tokens
+        return (
+            np.arange(count + 1) * kept,
+            np.tile(np.arange(kept, dtype=np.int32), count),
+            np.tile(shares[:kept], count),
+        )
+
+
+def test_a_guide_serves_all_presets_but_fast(tagger, monkeypatch):
+    monkeypatch.setattr("headwise.tagging.guided.Guides", FixedGuides)
+    parser, words = Bundle({"kind": "parser"}, {}, {"tagger": tagger._bundle}), ["The", "dog"]
+    assert Tagger(parser, "fast").tag(words) == ["DT", "NN"]
+    assert Tagger(parser).tag(words) == ["VB", "VB"]
+    guided = Tagger(parser, lexicon={"dog": ["NN", "DT"]})
+    assert guided.probabilities(words, 0.2) == [pytest.approx({"VB": 0.6, "NN": 0.3}), {"NN": 1}]
+    tags, scores = zip(*guided.n_best(words), strict=True)
+    assert tags == (["VB", "NN"], ["NN", "NN"], ["JJ", "NN"])
+    assert np.exp(scores) == pytest.approx([0.6, 0.3, 0.1])

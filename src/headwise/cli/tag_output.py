@@ -43,7 +43,7 @@ def home_column(tagger: Tagger) -> str:
     column = tagger._hmm.bundle.metadata.get("column")
     if column in ("upos", "xpos", "feats"):
         return column
-    return "upos" if _UNIVERSAL_TAGS.issuperset(tagger.tags) else "xpos"
+    return "upos" if 2 * len(_UNIVERSAL_TAGS.intersection(tagger.tags)) > len(tagger.tags) else "xpos"
 
 
 def render_tags(

@@ -88,7 +88,7 @@ class Chunker:
 
         sections, tags = {}, None
         if len(items[0]) == 3:
-            sections["tagger"] = HmmTagger.train(item[:2] for item in items).bundle
+            sections["tagger"] = HmmTagger.train((item[0], item[1]) for item in items).bundle
             tags = list(chain.from_iterable(item[1] for item in items))
         sections["classifier"] = fit_loglinear(
             _features(labelled, tags), answers, len(labels), _SCHEDULE

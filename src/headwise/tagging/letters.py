@@ -40,7 +40,7 @@ _TEMPLATES: list[Template] = [
 
 @lru_cache(maxsize=4096)
 def _bare(letter: str) -> str:
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if base.isalpha() and marks and all("\u0300" <= mark <= "\u036f" for mark in marks):
         return base
     return _UNDECOMPOSED.get(letter, letter)

@@ -125,7 +125,8 @@ class Restorer:
         sentences = [batch.tokens(index) for index in range(len(batch))]
         old = [token for tokens in sentences for token in tokens]
         new = [token for tokens in self._restore_many(sentences) for token in tokens]
-        pieces, done = [], 0
+        pieces: list[str] = []
+        done = 0
         for typed, word, (start, end) in zip(old, new, batch.spans.tolist(), strict=True):
             if word != typed and text[start:end] == typed:
                 pieces += text[done:start], word

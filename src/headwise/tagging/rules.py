@@ -7,7 +7,7 @@ next.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +21,7 @@ Ints = NDArray[np.int32]
 Trigger = tuple[str, int]  # a field, and an offset from the token
 
 _REACH = 3
-_FIELDS = {
+_FIELDS: dict[str, Callable[[str], str]] = {
     "word": str.lower,
     "suffix": lambda word: word[-3:].lower(),
     "capital": lambda word: "yes" if word[0].isupper() else "no",

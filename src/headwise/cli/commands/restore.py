@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import click
 
@@ -36,16 +36,16 @@ def command(
     from headwise.text.files import expand, read_lines
 
     restorer = Restorer.load(model, guess=guess)
-    restore = {
+    methods: dict[str, Callable[[str], str]] = {
         "text": restorer.restore_text,
         "lines": lambda line: restorer._rewrite(line, restorer._tokenizer.sentences([line])),
         "tokens": lambda line: " ".join(restorer.restore(line.split())),
-    }[input]
+    }
     with open_output(output, [*files, model]) as out:
         for name in expand(files):
             lines = read_lines(name, encoding)
             for passage in _paragraphs(lines) if input == "text" else lines:
-                out.write(f"{restore(passage)}\n".encode())
+                out.write(f"{methods[input](passage)}\n".encode())
                 out.flush()
 
 
