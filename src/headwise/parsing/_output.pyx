@@ -50,11 +50,12 @@ def bracket_lines(
     const int32_t[::1] offsets
 ):
     """One line for each tree, and a blank one for an empty sentence. `names` are the labels in UTF-8."""
-    cdef size_t size = 0, room = ESCAPE_GROWTH * len(text) + 8 * firsts.shape[0] + 1
+    cdef size_t size = 0, room = 8 * firsts.shape[0] + 1
     cdef LabelC* labels = <LabelC*>malloc(len(names) * sizeof(LabelC) + rows.shape[0] * sizeof(int32_t))
     cdef int32_t* open_ends = <int32_t*>(labels + len(names))
     cdef const uint8_t* characters = text
     cdef char* out = NULL
+    cdef int32_t token
     cdef Py_ssize_t i
     try:
         if labels == NULL:
@@ -63,6 +64,9 @@ def bracket_lines(
             labels[i] = LabelC(<bytes?>names[i], len(names[i]))
         for i in range(rows.shape[0]):
             room += labels[rows[i, 0]].size + 4
+            token = rows[i, 3]  # Several trees may share a token, as in a k-best list.
+            if token >= 0:
+                room += ESCAPE_GROWTH * <size_t>(offsets[token + 1] - offsets[token])
         out = <char*>malloc(room)
         if out == NULL:
             raise MemoryError()
