@@ -128,8 +128,10 @@ def _decode(data: bytes | mmap.mmap, source: str, kinds: tuple[str, ...]) -> Bun
                 f"{source} has format version {version}, and this headwise reads up to {FORMAT_VERSION}. "
                 "Upgrade headwise."
             )
-        if any(entry["data_offsets"][1] > len(data) - start for entry in header.values()):
-            raise root.damaged("it is cut short")
+        # The checksum does not cover the header's length. A wrong one would shift every array.
+        size = start + max((entry["data_offsets"][1] for entry in header.values()), default=0)
+        if size != len(data):
+            raise root.damaged("it is cut short" if size > len(data) else "it is longer than its header says")
         if b"%08x" % zlib.crc32(memoryview(data)[CHECKED_FROM:]) != data[_CHECKSUM_AT:CHECKED_FROM]:
             raise root.damaged("its checksum does not match")
 
