@@ -43,6 +43,9 @@ class Constraints:
         forbid: Iterable[tuple[int, int] | tuple[int, int, str]] = (),
         root: str | None = None,
     ) -> None:
+        given = tags.values() if isinstance(tags, Mapping) else () if tags is None else tags
+        if isinstance(tags, str) or not all(isinstance(tag, str | None) for tag in given):
+            raise TypeError("tags must hold a string or None for each token, or map positions to strings")
         self._tags = tags
         self._required = list(dict.fromkeys(map(_span, require)))
         self._forbidden = list(dict.fromkeys(map(_span, forbid)))

@@ -19,6 +19,7 @@ from headwise.parsing.settings import Preset
 from headwise.spans._table import ENTRY, SpanTable
 from headwise.spans.segments import segment_bounds
 from headwise.text.batch import TokenBatch
+from headwise.trees.tree import ROOT
 
 LONGEST_COARSE = 250  # tokens; the coarse pass takes cubic time
 _MOST_WARNINGS = 100
@@ -120,7 +121,8 @@ class Engine:
                 segment, segments = segment + 1, segments + 1
             mended[sentence] = tree
             if segments > 1 or tree["status"] == NO_TREE:
-                own.insert(0, np.array([[cover, 0, last - first, -1, 0]], np.int32))
+                if self.model.symbols.names[cover] != ROOT:
+                    own.insert(0, np.array([[cover, 0, last - first, -1, 0]], np.int32))
                 mended[sentence] = (0, 0, SPLIT if segments > 1 else FALLBACK, np.nan, np.nan)
             mended["first"][sentence], mended["count"][sentence] = size, sum(map(len, own))
             size += sum(map(len, own))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import itertools
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from headwise.errors import InputError
+from headwise.errors import InputError, LimitError
 from headwise.parsing._chart import Chart
 from headwise.parsing.lexicalized import LexicalizedModel, word_numbers
 from headwise.parsing.results import CARRIES_GAP, LABEL, MARKS, SEARCHED, START, Node, empty_node
@@ -18,6 +19,8 @@ from headwise.spans.inventory import Bracketing
 from headwise.text.batch import TokenBatch
 from headwise.trees import Tree
 from headwise.trees.profile import EMPTY_TAG
+
+_MOST_STEPS = 8_000_000  # each takes memory, and a flat phrase takes the square of its length in steps
 
 
 def best_analysis(model: LexicalizedModel, tree: Tree) -> tuple[NDArray[np.int32], Any]:
@@ -34,7 +37,10 @@ def best_analysis(model: LexicalizedModel, tree: Tree) -> tuple[NDArray[np.int32
     entries = [(*span, inventory.chain_numbers[chain], -1, 1, 1) for span, chain in spans.items()]
     table = SpanTable([(len(words), np.array(leaves, ENTRY), np.array(entries, ENTRY))])
     numbers = word_numbers(model.vocabulary, TokenBatch.from_tokens([words], escaped=False))
-    rows, trees = Chart(model.compiled, GIVEN_TREE).parse(table, numbers)
+    search = replace(GIVEN_TREE, effort=min(GIVEN_TREE.effort, _MOST_STEPS // len(words) + 1))
+    rows, trees = Chart(model.compiled, search).parse(table, numbers)
+    if trees[0]["status"] != SEARCHED and search != GIVEN_TREE:
+        raise LimitError(f"no analysis of this tree was found within the limit of {_MOST_STEPS:,} steps: split it")
     return rows, trees[0]
 
 

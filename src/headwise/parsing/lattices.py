@@ -6,7 +6,7 @@ import numpy as np
 
 from headwise.errors import LimitError
 from headwise.parsing.engine import Engine
-from headwise.parsing.results import END, START, TOKEN, Parse
+from headwise.parsing.results import END, FALLBACK, NO_TREE, START, TOKEN, Parse
 from headwise.spans._table import ENTRY, SpanTable
 from headwise.text.batch import TokenBatch
 from headwise.text.lattices import Lattice
@@ -33,20 +33,21 @@ def parse_lattice(engine: Engine, lattice: Lattice) -> Parse:
     offsets, tags, probabilities = model.tagger.candidates(arcs, engine.preset.tag_cutoff)
     leaves = SpanTable.of_leaves(arcs.bounds, offsets, tags, probabilities).leaves()
     leaves["start"], leaves["end"] = lattice.starts[leaves["token"]], lattice.ends[leaves["token"]]
-    scores = np.maximum(lattice.scores, -1e6)
+    scores = np.clip(lattice.scores, -1e6, 1e6)
 
     # The coarse grammar weighs tags given words. Between paths, the words' own probabilities count too.
     best = leaves[offsets[:-1]]
     tag_logs = model.bundle.section("coarse").arrays["tag_logs"][best["label"]]
-    unigrams = np.log(model.lexicalized.word_probabilities(words, best["label"])) + tag_logs - best["score"]
+    emissions = np.fmax(model.lexicalized.word_probabilities(words, best["label"]), 1e-40)
+    unigrams = np.log(emissions) + tag_logs - best["score"]
     length = lattice.n_states - 1
     _, leaves, spans = engine.coarse.table(SpanTable([(length, leaves, leaves[:0])]), words, scores + unigrams)[0]
-    failed = not len(spans)
-    if failed:
+    rows, trees = engine.chart.parse(SpanTable([(length, leaves, spans)]), words, scores)
+    if trees["status"][0] == NO_TREE:
         spans = np.array([(0, length, model.fallback_chain, -1, 0, 1)], ENTRY)
         leaves["score"] = scores[leaves["token"]]
-    rows, trees = engine.chart.parse(SpanTable([(length, leaves, spans)]), words, scores)
-    trees["status"] |= failed
+        rows, trees = engine.chart.parse(SpanTable([(length, leaves, spans)]), words, scores)
+        trees["status"] = FALLBACK
 
     path = rows[rows[:, TOKEN] >= 0]
     batch = TokenBatch.from_tokens([[lattice.words[arc] for arc in path[:, TOKEN]]], escaped=False)

@@ -43,6 +43,8 @@ class Parser:
         with bundle.reading():
             calibration = bundle.metadata.get("calibration", {}).get(preset, chosen.calibration)
             chosen = replace(chosen, calibration=tuple(float(calibration[i]) for i in range(4)))
+            if not all(abs(number) < 1e6 for number in chosen.calibration):
+                raise ValueError("the calibration is impossible")
         self._engine = Engine(model, chosen, model.guides.network(preset) if model.guides else None)
 
     @classmethod
@@ -187,7 +189,7 @@ class Parser:
 
     def _batch(self, sentences: list[Any], first: int) -> TokenBatch:
         if isinstance(sentences[0], str):
-            return self._model.tokenizer.sentences(sentences, first)
+            return self._model.tokenizer.sentences(sentences, first=first)
         return TokenBatch.from_tokens(sentences, first=first)
 
     def _batches(self, sentences: Iterable[Text]) -> Iterator[TokenBatch]:
@@ -212,6 +214,8 @@ def check_k(k: int) -> None:
 def _take(sentences: Iterator[Text], size: int) -> list[Text]:
     taken = []
     for sentence in sentences:
+        if not isinstance(sentence, Iterable):  # Packing it gives the error, after those before it.
+            return [*taken, sentence]
         taken.append(sentence if isinstance(sentence, str | bytes) else list(sentence))
         size -= len(taken[-1]) + 1
         if size <= 0:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from headwise.errors import LimitError
+from headwise.errors import InputError, LimitError
 from headwise.parsing.constraints import BONUS, Constraints, constrained_spans, constrains_spans
 from headwise.parsing.engine import Engine
 from headwise.parsing.results import Parse
@@ -26,6 +26,8 @@ class Sentence:
         self._words = engine.words(batch)
         self._table = engine.table(batch, self._bounds, self._words, wide=True)
         if constraints is not None and constrains_spans(constraints):
+            if not batch.n_tokens:
+                raise InputError("an empty sentence has no phrase to constrain")
             self.require_whole("Constraints on spans")
             length, leaves, spans = self._table[0]
             spans, bonuses = constrained_spans(constraints, batch.n_tokens, spans, engine.model.inventory)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from headwise.errors import LimitError
 from headwise.storage import Bundle
 from headwise.text.forms import normal_form
 from headwise.trees import Tree
@@ -14,6 +15,8 @@ from headwise.trees.tree import ROOT
 
 Chain = tuple[str, ...]  # the categories over one span, from the bottom up
 LONGEST_CHAIN = 6
+MAX_TAGS = 5000  # a parser holds tables of labels by labels
+MAX_CATEGORIES = 1000
 
 
 class Bracketing(NamedTuple):
@@ -48,7 +51,13 @@ class Inventory:
         least = 3 if len(sentences) > 1000 else 1
         chains = {chain for chain, count in counts.items() if count >= least and len(chain) <= LONGEST_CHAIN}
         chains.update((category,) for chain in counts for category in chain)
-        return cls(sorted({tag for sentence in sentences for tag in sentence.tags}), sorted(chains))
+        inventory = cls(sorted({tag for sentence in sentences for tag in sentence.tags}), sorted(chains))
+        if len(inventory.tags) > MAX_TAGS or len(inventory.categories) > MAX_CATEGORIES:
+            raise LimitError(
+                f"the trees have {len(inventory.tags):,} tags and {len(inventory.categories):,} phrase labels, "
+                f"and the limits are {MAX_TAGS:,} and {MAX_CATEGORIES:,}: merge some"
+            )
+        return inventory
 
     @classmethod
     def load(cls, bundle: Bundle) -> Inventory:
@@ -59,6 +68,8 @@ class Inventory:
                 raise ValueError("a label is missing")
             if not all(0 < len(chain) <= LONGEST_CHAIN for chain in inventory.chains):
                 raise ValueError("a chain has an impossible length")
+            if len(inventory.tag_numbers) < len(inventory.tags):
+                raise ValueError("a tag is listed twice")
         return inventory
 
     @property

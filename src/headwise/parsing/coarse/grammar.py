@@ -51,6 +51,9 @@ def load_grammars(bundle: Bundle, inventory: Inventory, settings: Pruning, *, la
         "tag_logs": bundle.array("tag_logs", np.float32, len(inventory.tags)),
         "lexicon": bundle.array("lexicon", np.uint64, None),
     }
+    weights = ("binary_weights", "unary_weights", "roots", "after_tag", "before_tag")
+    if not all(((arrays[name] >= 0) & (arrays[name] < 1e30)).all() for name in weights):
+        raise bundle.damaged("a rule has an impossible weight")
     with bundle.reading():
         rows = max(bundle.metadata["lexicon_rows"], len(inventory.tags))
         shapes = [(len(binary), STATE_COUNT**3), (len(unary), STATE_COUNT**2), (rows, STATE_COUNT), (symbols, STATE_COUNT)]
