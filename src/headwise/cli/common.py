@@ -47,9 +47,15 @@ def check_output(output: str | None, inputs: Sequence[str | None]) -> None:
     folder = os.path.dirname(os.path.abspath(output))
     if os.path.isdir(output) or not os.path.isdir(folder):
         raise click.UsageError(f"cannot write {output}: give -o a file name in a folder that exists")
+    target = os.path.realpath(output)
+    replaced = os.path.isfile(output) or not os.path.exists(output)  # and not a device or a pipe
+    if replaced and not os.access(os.path.dirname(target), os.W_OK):
+        raise click.UsageError(f"cannot write {output}: its folder is read-only")
     if not os.path.isfile(output):
         return
-    target = os.path.realpath(output)
+    with contextlib.suppress(AttributeError, OSError, ValueError):  # Standard input may be closed, or no file.
+        if os.path.samestat(os.fstat(sys.stdin.fileno()), os.stat(output)):
+            raise click.UsageError(f"{output} is also standard input, and would be lost: give -o another name")
     for name in filter(None, inputs):
         if os.path.isdir(name):
             clash = target.startswith(os.path.join(os.path.realpath(name), ""))

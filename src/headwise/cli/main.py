@@ -62,6 +62,9 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> NoReturn:
     # No command gains from numpy's own threads, and starting them delays the first answer.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
+        if getattr(sys, name) is None:  # The caller closed it, as a daemon may.
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     status = run(sys.argv[1:])
     if status:
         # Leave at once: a thread may be blocked on input, and a failed output would fail again at exit.

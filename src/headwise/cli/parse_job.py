@@ -71,7 +71,7 @@ class ParseJob:
         self.details.check(self.parser._model)
         pictured: list[Tree] = []
         done = degraded = first_degraded = 0
-        for piece in ordered_map(self._piece, _numbered(inputs), self.threads, live=True):
+        for piece in ordered_map(self._interruptible_piece, _numbered(inputs), self.threads, live=True):
             out.write(piece.text)
             out.flush()
             pictured += piece.trees
@@ -92,6 +92,13 @@ class ParseJob:
                 HeadwiseWarning,
                 stacklevel=1,
             )
+
+    def _interruptible_piece(self, numbered: tuple[int, TokenBatch | Lattice]) -> _Piece:
+        """Compiled code does not see Ctrl-C, so a sentence that outgrows its batch is waited for instead."""
+        source = numbered[1]
+        if self.threads == 1 and isinstance(source, TokenBatch) and source.n_tokens > 2 * self.batch_tokens:
+            return next(ordered_map(self._piece, [numbered], 2))
+        return self._piece(numbered)
 
     def _piece(self, numbered: tuple[int, TokenBatch | Lattice]) -> _Piece:
         first, source = numbered
