@@ -89,6 +89,29 @@ class EventCounts:
             self.levels, self.width, np.concatenate(keys), np.concatenate(values), base, load
         )
 
+    def freeze_pruned(
+        self, weightings: Sequence[Weighting], base: float, least_gain: float, bases: Floats | None = None
+    ) -> FrozenTable:
+        """A smaller table, without the events that add less than `least_gain` to the data's log likelihood.
+
+        Their shares go to the next level, so distributions still sum to 1 (after Stolcke 1998). `bases`, by row
+        of the data, are the estimates that will stand in for `base`.
+        """
+        keys, values = [], []
+        below = np.full(len(self.counts[0].row_events), base) if bases is None else bases
+        for level, weighting in zip(reversed(self.counts), reversed(weightings), strict=True):
+            homes = level.event_contexts
+            share, rest = weighting.apply(level.counts, level.totals[homes], level.diversities[homes])
+            lower = below[level.event_rows]
+            # An event seen once predicts itself far better than it will predict new data.
+            gain = (level.counts - 0.75) * np.log((share + rest * lower) / ((share + rest) * lower))
+            share[gain < least_gain] = 0
+            rests = 1 - np.bincount(homes, share)
+            keys += [level.context_keys[rests < 1], level.event_keys[share > 0]]
+            values += [rests[rests < 1], share[share > 0]]
+            below = share[level.row_events] + rests[homes[level.row_events]] * below
+        return FrozenTable.build(self.levels, self.width, np.concatenate(keys), np.concatenate(values), base, 0.75)
+
     def fit(
         self, weightings: Sequence[Weighting], base: float | Floats, held_out: NDArray[np.intp]
     ) -> list[Weighting]:

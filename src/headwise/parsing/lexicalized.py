@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +24,7 @@ _OUTCOME, _SENTENCE = len(FIELD_NAMES), len(FIELD_NAMES) + 1
 _PARENT, _HEAD, _SIDE, _MODIFIER = map(FIELD_NAMES.index, ("parent", "head", "side", "modifier"))
 _FLAGS = ("complements", "frames", "gaps", "tag_table")
 _CLASS_BITS = 7
+_MOST_HELD_OUT = 200_000  # events
 
 
 def word_numbers(vocabulary: Vocabulary, batch: TokenBatch) -> NDArray[np.int32]:
@@ -59,12 +59,11 @@ class LexicalizedModel:
         symbols: Symbols,
         kind: Kind,
         classes: Mapping[str, str] | None = None,
-        least_total: int = 1,
+        least_gain: float = 0,
     ) -> LexicalizedModel:
         """Count the events of annotated trees, whose tokens are in `batch`.
 
-        `classes` gives words their bit strings. Contexts that name a word or class and were seen fewer than
-        `least_total` times are left out, to save space.
+        `classes` gives words their bit strings. With a `least_gain`, the tables are pruned to save space.
         """
         words = [word for sentence in range(len(batch)) for word in batch.normal_forms(sentence)]
         vocabulary = build_vocabulary(words, kind.least_count)
@@ -81,15 +80,18 @@ class LexicalizedModel:
             rows, base = events.pop(name), 1 / sizes[name]
             levels = [[FIELD_NAMES.index(field) for field in level.split()] for level in kind.levels[name]]
             counts = EventCounts(levels, rows[:, :_OUTCOME], rows[:, _OUTCOME])
-            weightings = [
-                replace(kind.weighting(name), min_total=least_total if "word" in level or "class" in level else 1)
-                for level in map(str.split, kind.levels[name])
-            ]
+            weightings = [kind.weighting(name)] * len(levels)
             held_out = _held_out(rows)
             if kind.fitted and len(held_out) > 100:
                 bases = _lexicon_without(rows, held_out, base) if name == "word" else base
                 weightings = counts.fit(weightings, bases, held_out)
-            bundle.sections[name] = counts.freeze(weightings, base, 0.7).bundle if levels else _empty_table()
+            if not (levels and len(rows)):
+                bundle.sections[name] = _empty_table(base)
+            elif least_gain and len(levels) > 1:
+                lexicon = _looked_up(bundle.sections["lexicon"], rows) if name == "word" else None
+                bundle.sections[name] = counts.freeze_pruned(weightings, base, least_gain, lexicon).bundle
+            else:
+                bundle.sections[name] = counts.freeze(weightings, base, 0.7).bundle
         return cls(bundle, symbols)
 
     def log_probabilities(self, annotation: Annotation, batch: TokenBatch) -> NDArray[np.float64]:
@@ -110,8 +112,14 @@ class LexicalizedModel:
 
     def probabilities(self, table: str, rows: NDArray[np.int32]) -> NDArray[np.float64]:
         bases = self.probabilities("lexicon", rows) if table == "word" else None
-        contexts, outcomes = np.ascontiguousarray(rows[:, :_OUTCOME]), np.ascontiguousarray(rows[:, _OUTCOME])
-        return FrozenTable(self.bundle.section(table)).probabilities(contexts, outcomes, bases)
+        return _looked_up(self.bundle.section(table), rows, bases)
+
+
+def _looked_up(
+    table: Bundle, rows: NDArray[np.int32], bases: NDArray[np.float64] | None = None
+) -> NDArray[np.float64]:
+    contexts, outcomes = np.ascontiguousarray(rows[:, :_OUTCOME]), np.ascontiguousarray(rows[:, _OUTCOME])
+    return FrozenTable(table).probabilities(contexts, outcomes, bases)
 
 
 def outcome_counts(symbols: Symbols, words: int, *, tag_table: bool) -> dict[str, int]:
@@ -134,8 +142,8 @@ def _event_model(bundle: Bundle, symbols: Symbols, words: int) -> EventModel:
     return EventModel(symbols, bundle.array("classes", np.uint8, words + 1), **flags)
 
 
-def _empty_table() -> Bundle:
-    return FrozenTable.build([], len(FIELD_NAMES), np.empty(0, np.uint64), np.empty(0), 1.0).bundle
+def _empty_table(base: float) -> Bundle:
+    return FrozenTable.build([], len(FIELD_NAMES), np.empty(0, np.uint64), np.empty(0), base).bundle
 
 
 def _class_numbers(vocabulary: Vocabulary, classes: Mapping[str, str]) -> NDArray[np.uint8]:
@@ -148,16 +156,15 @@ def _held_out(rows: NDArray[np.int32]) -> NDArray[np.intp]:
     """The events of a few long runs of sentences, so that most come from documents that the rest lack."""
     sentences = rows[:, _SENTENCE]
     run = max(1, (int(sentences.max(initial=0)) + 1) // 160)
-    return np.flatnonzero(sentences // run % 10 == 9)
+    held_out = np.flatnonzero(sentences // run % 10 == 9)
+    return held_out[:: 1 + len(held_out) // _MOST_HELD_OUT]
 
 
 def _lexicon_without(rows: NDArray[np.int32], held_out: NDArray[np.intp], base: float) -> NDArray[np.float64]:
     """P(word | tag) of the held-out rows, estimated from the others."""
     rest = np.delete(rows, held_out, axis=0)
     counts = EventCounts([[FIELD_NAMES.index("modifier_tag")]], rest[:, :_OUTCOME], rest[:, _OUTCOME])
-    held = rows[held_out]
-    table = counts.freeze([Weighting(diversity=1)], base)
-    return table.probabilities(np.ascontiguousarray(held[:, :_OUTCOME]), np.ascontiguousarray(held[:, _OUTCOME]))
+    return _looked_up(counts.freeze([Weighting(diversity=1)], base).bundle, rows[held_out])
 
 
 def _seen(events: Events, symbols: Symbols) -> dict[str, NDArray[np.uint8]]:

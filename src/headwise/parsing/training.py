@@ -29,6 +29,8 @@ from headwise.trees import Profile, Tree, choose_profile, normalise
 from headwise.trees.tree import ROOT
 
 _LATENT_GRAMMARS = 3
+_COMPACT_GAIN = 1.0  # see EventCounts.freeze_pruned
+_TRACE_GAIN = 3.0
 _MOST_DEV_TREES = 2000
 
 
@@ -66,10 +68,10 @@ class Treebank:
         return [normalise(tree, self.profile, keep_function_tags=True, keep_empty=True) for tree in self.raw]
 
     def lexicalized(
-        self, symbols: Symbols, kind: Kind, classes: Mapping[str, str] | None = None, least_total: int = 1
+        self, symbols: Symbols, kind: Kind, classes: Mapping[str, str] | None = None, least_gain: float = 0
     ) -> LexicalizedModel:
         annotation = Annotation(self.full, symbols, complements=kind.complements, gaps=kind.gaps)
-        return LexicalizedModel.train(annotation, self.batch, symbols, kind, classes, least_total)
+        return LexicalizedModel.train(annotation, self.batch, symbols, kind, classes, least_gain)
 
 
 def train_parser(
@@ -127,7 +129,7 @@ def train_counts(
     """All of a parser but its guides. `compact` leaves out what a model with a guide has little use for."""
     symbols = Symbols(inventory, treebank.profile)
     words = [sentence.words for sentence in treebank.sentences]
-    lexicalized = treebank.lexicalized(symbols, KINDS[kind], classes, 3 if compact else 1)
+    lexicalized = treebank.lexicalized(symbols, KINDS[kind], classes, _COMPACT_GAIN * compact)
     coarse = CoarseTrainer(
         Binarised(treebank.plain, inventory, treebank.profile),
         word_numbers(lexicalized.vocabulary, treebank.batch),
@@ -145,7 +147,7 @@ def train_counts(
 
         sections["function_tags"] = FunctionTagger.train(treebank.raw, treebank.profile).bundle
     if traces and not lexicalized.has_gaps:
-        sections["traces"] = treebank.lexicalized(symbols, KINDS["model3"], least_total=8).bundle
+        sections["traces"] = treebank.lexicalized(symbols, KINDS["model3"], least_gain=_TRACE_GAIN).bundle
     roots = Counter(sentence.spans[0, len(sentence.words)][-1] for sentence in treebank.sentences)
     metadata = {
         "kind": "parser",
