@@ -18,7 +18,8 @@ from headwise.trees import Profile, normalise, read_trees
 
 MIN_USES, MIN_SHARE = 50, 0.05
 ACTIVE = {"VB", "VBD", "VBG", "VBP", "VBZ"}
-AUXILIARIES = set("be am is are was were being 's 're 'm have has had having 've 'd do does did".split())
+AUXILIARIES = {"be", "am", "is", "are", "was", "were", "being", "'s", "'re", "'m", "do", "does", "did"}
+AUXILIARIES |= {"have", "has", "had", "having", "'ve", "'d"}
 ADJUNCT = {"ADV", "TMP", "LOC", "MNR", "PRP", "EXT", "VOC", "DIR", "BNF"}
 SAME = {("NP", "PRT"): ("PRT", "NP")}
 

@@ -1,3 +1,4 @@
+import dataclasses
 import gc
 import math
 import pickle
@@ -11,7 +12,7 @@ import nltk
 import pytest
 
 from headwise import HeadwiseWarning, InputError, LimitError, Tree
-from headwise.grammars import Grammar, Rule, Terminal, packed
+from headwise.grammars import Grammar, Rule, Terminal, cycles, packed
 from headwise.text.lattices import Lattice
 
 ASTRONOMERS = """
@@ -206,7 +207,7 @@ def test_a_cycle_counts_once_but_sums_in_full():
 
 
 def test_trees_still_come_when_cycles_are_too_dense_to_count(monkeypatch):
-    monkeypatch.setattr(packed, "MAX_UNFOLDED_EDGES", 10)
+    monkeypatch.setattr(cycles, "MAX_UNFOLDED_EDGES", 10)
     names = "ABCDE"
     forest = Grammar(Rule(x, (y,), 1 / 6) for x in names for y in [*names, Terminal("a")]).parse("a")
     assert list(map(str, islice(forest, 3))) == ["(A a)", "(A (B a))", "(A (C a))"]
@@ -231,6 +232,12 @@ def test_a_lattice_is_the_sum_of_its_paths(seed):
 def test_a_chain_lattice_gives_the_sentences_forest():
     grammar = Grammar.from_string(ASTRONOMERS)
     assert grammar.parse(Lattice.chain(SENTENCE)).kbest(9) == grammar.parse(SENTENCE).kbest(9)
+
+
+def test_a_lattice_built_wrongly_is_refused():
+    broken = dataclasses.replace(Lattice.chain(SENTENCE), n_states=3)
+    with pytest.raises(InputError, match="later state"):
+        Grammar.from_string(ASTRONOMERS).parse(broken)
 
 
 def test_brackets_remove_exactly_the_trees_that_cross_them():

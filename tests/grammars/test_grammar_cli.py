@@ -39,6 +39,12 @@ def test_kbest_json_and_svg(grammar):
     record = json.loads(parsed(grammar, text, "json", 1))
     assert (record["status"], record["count"], record["parses"][0]["tokens"]) == ("ok", 2, text[0].split())
     assert parsed(grammar, text, "svg").count(">cats<") == 2
+    assert parsed(grammar, text, "drawing").count("cats") == 2
+
+
+def test_the_parse_command_takes_a_grammar(grammar, headwise_cli):
+    result = headwise_cli("parse", "--model", grammar, "--input", "tokens", stdin="cats\n")
+    assert result.stdout == "(ROOT (S (N cats) (Gap (-NONE- *))))\n"
 
 
 def test_lattices(grammar):

@@ -49,9 +49,19 @@ def test_a_treebank_grammar_is_proper_and_survives_a_file(tmp_path, options):
     assert grammar.check().proper
     tree = "(ROOT (S (NP (PRP$ My) (JJ old) (NN dog)) (VP (VBZ sees) (NP (NNS cats))) (. .)))"
     assert Tree.from_string(tree) in grammar.parse("My old dog sees cats .")
-    assert {node.label for node in next(grammar.sample()).subtrees()} <= set(
-        "ROOT S NP VP PRP$ JJ NN VBZ NNS . ,".split()
-    )
+    assert {node.label for node in next(grammar.sample()).subtrees()} <= {
+        "ROOT",
+        "S",
+        "NP",
+        "VP",
+        "PRP$",
+        "JJ",
+        "NN",
+        "VBZ",
+        "NNS",
+        ".",
+        ",",
+    }
 
 
 def test_markovisation_annotation_and_rare_words_change_what_is_covered():

@@ -61,8 +61,8 @@ def write_lattice_parses(
 
 
 def _load(path: str, format: str, kbest: int | None, encoding: str | None) -> Grammar:
-    if format not in ("ptb", "json", "svg"):
-        raise click.UsageError(f"a grammar cannot write {format}: use --format ptb, json or svg")
+    if format not in ("ptb", "json", "svg", "drawing"):
+        raise click.UsageError(f"a grammar cannot write {format}: use --format ptb, json, svg or drawing")
     if (kbest or 0) > MAX_K:
         raise LimitError(f"--kbest is above the limit of {MAX_K:,}")
     return Grammar.load(path, encoding=encoding)
@@ -85,6 +85,8 @@ def _write(
             text = json.dumps(record | ({"parses": listed} if kbest else listed[0]), ensure_ascii=False)
         elif record["status"] == "empty":
             text = ""
+        elif format == "drawing":
+            text = "\n".join(f"{tree.draw()}\n" for tree, _ in parses)
         else:
             text = "\n".join(str(tree) for tree, _ in parses) + "\n" * bool(kbest)
         out.write(f"{text}\n".encode())

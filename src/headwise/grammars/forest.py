@@ -13,6 +13,7 @@ import numpy as np
 
 from headwise.errors import LimitError
 from headwise.grammars import mixed_trees
+from headwise.grammars.cycles import without_cycles
 from headwise.grammars.packed import Integers, Packed
 from headwise.grammars.rules import Rule
 from headwise.grammars.tables import JOIN
@@ -46,7 +47,7 @@ class Forest:
         reason: str | None = None,
         unknown: Sequence[str] = (),
     ) -> None:
-        """`words` has an entry for each arc. If `packed` holds only the best parse, `whole` makes the rest."""
+        """`words` has one for each arc. If `packed` holds only the best parse, `whole` makes the rest."""
         self._grammar, self._words, self._first, self._make_whole = grammar, words, packed, whole
         self._category = category
         self.reason, self.unknown = reason, tuple(unknown)
@@ -136,7 +137,7 @@ class Forest:
 
     @cached_property
     def _finite(self) -> Packed:
-        return self._whole.without_cycles(len(self._grammar._labels)) if self.cyclic else self._whole
+        return without_cycles(self._whole, len(self._grammar._labels)) if self.cyclic else self._whole
 
     @property
     def _weighed(self) -> Packed:

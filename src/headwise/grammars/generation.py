@@ -97,8 +97,8 @@ def _mass(rules: Sequence[tuple[str, list[str], float]], start: str) -> float:
     numbers = {symbol: number for number, symbol in enumerate(dict.fromkeys(lhs for lhs, _, _ in rules))}
     n = len(numbers)
     by_length = defaultdict(list)
-    for lhs, rhs, probability in rules:
-        by_length[len(rhs)].append((numbers[lhs], [numbers[symbol] for symbol in rhs], probability))
+    for mother, children, probability in rules:
+        by_length[len(children)].append((numbers[mother], [numbers[x] for x in children], probability))
     groups = [
         (np.array(lhs), np.array(rhs, np.intp), np.array(p))
         for lhs, rhs, p in (zip(*group, strict=True) for group in by_length.values())
@@ -117,7 +117,7 @@ def _mass(rules: Sequence[tuple[str, list[str], float]], start: str) -> float:
                         matrix, (lhs, rhs[:, child]), p * mass[np.delete(rhs, child, 1)].prod(axis=1)
                     )
             try:
-                step = np.linalg.solve(matrix, step)
+                step[:] = np.linalg.solve(matrix, step)
             except np.linalg.LinAlgError:
                 return np.inf
         mass += step

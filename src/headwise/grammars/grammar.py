@@ -236,6 +236,8 @@ class Grammar:
         if list(brackets):
             raise ValueError("brackets are spans of a sentence, and cannot be given with a lattice")
         table = np.column_stack([tokens.starts, tokens.ends, terminals]).astype(np.int32)
+        if not ((table[:, 0] >= 0) & (table[:, 0] < table[:, 1]) & (table[:, 1] < tokens.n_states)).all():
+            raise InputError("an arc does not lead to a later state: build lattices with Lattice.from_arcs")
         kept = np.flatnonzero((table[:, 2] >= 0) & (tokens.scores > -np.inf))
         kept = kept[np.lexsort((table[kept, 1], table[kept, 0]))]
         arcs = Arcs(tokens.n_states - 1, table[kept], np.asarray(tokens.scores[kept], np.float64))

@@ -17,6 +17,10 @@ Floats = NDArray[np.float64]
 Places = NDArray[np.intp]
 
 
+def sums(groups: Keys | Places, weights: Floats, n_groups: int = 0) -> Floats:
+    return np.asarray(np.bincount(groups, weights, n_groups), np.float64)
+
+
 class Tally(NamedTuple):
     """One level's counts. Each array ends with a 0, for what the level has never seen."""
 
@@ -40,9 +44,9 @@ class _Level:
         self.contexts, self.owners = np.unique(self.keys // width, return_inverse=True)
 
     def tally(self, weights: Floats) -> Tally:
-        counts = np.bincount(self.rows, weights, len(self.keys) + 1)
+        counts = sums(self.rows, weights, len(self.keys) + 1)
         by_context = (counts[:-1], np.minimum(counts[:-1], DISCOUNT))
-        return Tally(counts, *(np.bincount(self.owners, part, len(self.contexts) + 1) for part in by_context))
+        return Tally(counts, *(sums(self.owners, part, len(self.contexts) + 1) for part in by_context))
 
     def find(self, contexts: Keys, outcomes: Keys) -> tuple[Places, Places]:
         return _places(self.keys, contexts * self.width + outcomes), _places(self.contexts, contexts)
@@ -63,7 +67,7 @@ class HeadModel:
     """
 
     def __init__(self, layout: HeadedTables, n_words: int, events: Keys) -> None:
-        """`events` has three rows, as from `HeadedTables.split`. The last word stands for all unknown ones."""
+        """`events` has three rows, as from `HeadedTables.split`. The last word stands for the unknown."""
         self.layout, self.n_words, self.events = layout, n_words, events
         self.is_rule, conditions = self._conditions(events)
         widths = (len(layout.rule_mothers), n_words, n_words, n_words)
@@ -92,7 +96,7 @@ class HeadModel:
         return [self.levels[0].tally(counts[self.is_rule]), *(x.tally(dependents) for x in self.levels[1:])]
 
     def rule_counts(self, counts: Floats) -> Floats:
-        return np.bincount(self.events[1, self.is_rule], counts[self.is_rule], len(self.layout.rule_mothers))
+        return sums(self.events[1, self.is_rule], counts[self.is_rule], len(self.layout.rule_mothers))
 
     def probabilities(
         self, query: Query, tallies: list[Tally], plain: Floats, weights: Floats | None
@@ -123,12 +127,12 @@ class HeadModel:
             columns.append(table[:, (held > 1e-3) & (totals > 0)])
         held, own, lower, places = np.hstack(columns)
         buckets, n = places.astype(np.intp), len(BUCKETS) + 1
-        weights, sizes = np.full(n, 0.5), np.bincount(buckets, held, n)
+        weights, sizes = np.full(n, 0.5), sums(buckets, held, n)
         for _ in range(20):
             mine = weights[buckets] * own
             posteriors = mine / np.maximum(mine + (1 - weights[buckets]) * lower, 1e-300)
             # One more event on each side keeps every weight strictly between 0 and 1.
-            weights = (np.bincount(buckets, held * posteriors, n) + 1) / (sizes + 2)
+            weights = (sums(buckets, held * posteriors, n) + 1) / (sizes + 2)
         return weights
 
 

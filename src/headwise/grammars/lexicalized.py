@@ -15,7 +15,7 @@ from headwise.grammars import training
 from headwise.grammars.forest import Forest
 from headwise.grammars.grammar import Grammar
 from headwise.grammars.head_events import TOP, HeadedTables
-from headwise.grammars.head_model import BUCKETS, Floats, HeadModel, Keys, Tally
+from headwise.grammars.head_model import BUCKETS, Floats, HeadModel, Keys, Tally, sums
 from headwise.grammars.packed import Arcs, Packed, blocks, fill_chart
 from headwise.grammars.rules import Terminal
 from headwise.grammars.tables import JOIN
@@ -136,7 +136,7 @@ class LexicalizedGrammar:
     def heads(self, category: str = "VP") -> dict[str, float]:
         """How often each word was found at the head of the category, the commonest first."""
         mine = np.isin(self._events[1], rules_of(self.grammar, category))
-        counts = np.bincount(self._events[0, mine], self._counts[mine], self._n_words).tolist()
+        counts = sums(self._events[0, mine], self._counts[mine], self._n_words).tolist()
         found = [(word, counts[number]) for word, number in self._words.items() if counts[number]]
         return dict(sorted(found, key=lambda entry: -entry[1]))
 
@@ -183,7 +183,7 @@ class LexicalizedGrammar:
 
     @cached_property
     def _mother_counts(self) -> Floats:
-        return np.bincount(self._layout.rule_mothers, self._model[0].rule_counts(self._counts))
+        return sums(self._layout.rule_mothers, self._model[0].rule_counts(self._counts))
 
     def _number(self, word: str) -> int:
         return self._words.get(_folded(word), self._n_words - 1)
@@ -275,6 +275,6 @@ class _Corpus:
             yield forest
 
     def expectations(self, probabilities: Iterable[Floats]) -> tuple[float, list[Floats]]:
-        """The log likelihood and each fold's expected counts, given the events' probabilities for each fold."""
+        """The log likelihood and each fold's expected counts, given each fold's probabilities."""
         results = [training.expected_counts(*pair) for pair in zip(self.folds, probabilities, strict=True)]
         return sum(likelihood for likelihood, _ in results), [counts for _, counts in results]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,7 +18,6 @@ from headwise.grammars.tables import JOIN, Tables
 MAX_WORDS = 10_000  # in a sentence; also the most states in a lattice
 MAX_CHART_BYTES = 2**30
 MAX_CHART_STEPS = 2**32
-MAX_UNFOLDED_EDGES = 500_000
 NO_STATE = 2**31 - 1  # of a node that only passes its tails on
 
 Integers = NDArray[np.int32]
@@ -72,57 +70,6 @@ class Packed:
         scores = np.append(np.zeros(len(roots)), self.scores[edges[:, 3]])
         return Packed(np.hstack([tops, below]), scores, items, np.append(np.int32(-1), nodes[:, 1]))
 
-    def without_cycles(self, n_nonterminals: int) -> Packed:
-        """Keep the trees in which no constituent contains itself.
-
-        A node on a cycle is copied for each set of that cycle's constituents that can stand above it.
-        """
-        component = np.append(self.graph.components(), -2)  # The last entry is for absent tails.
-        heads, lefts, rights, _ = self.edges
-        inner = (component[heads] >= 0) & (
-            (component[heads] == component[lefts]) | (component[heads] == component[rights])
-        )
-        inner_edges = defaultdict(list)
-        for edge, (head, left, right) in zip(
-            np.flatnonzero(inner), self.edges[:3, inner].T.tolist(), strict=True
-        ):
-            inner_edges[head].append((left, right, edge))
-        n_nodes = len(self.items)
-        exits = {node: n_nodes + number for number, node in enumerate(inner_edges)}  # to its other edges
-        origins = [*range(n_nodes), *exits]
-        components, states = component.tolist(), self.items[:, 0].tolist()
-        pending: list[tuple[int, frozenset[int], int]] = [(node, frozenset(), node) for node in exits]
-        copies = {(node, above): copy for node, above, copy in pending}
-        made = []
-        while pending:
-            node, above, copy = pending.pop()
-            above = above | {node} if states[node] < n_nonterminals else above
-            made.append((copy, exits[node], -1, -1))
-            for *tails, edge in inner_edges[node]:
-                if not above.isdisjoint(tails):
-                    continue
-                for side, tail in enumerate(tails):
-                    if components[tail] == components[node]:
-                        tails[side] = copies.setdefault((tail, above), len(origins))
-                        if tails[side] == len(origins):
-                            pending.append((tail, above, len(origins)))
-                            origins.append(tail)
-                made.append((copy, tails[0], tails[1], edge))
-            if len(made) > MAX_UNFOLDED_EDGES or len(above) ** 2 > MAX_UNFOLDED_EDGES:
-                raise LimitError(
-                    f"the grammar's cycles unfold into more than the limit of {MAX_UNFOLDED_EDGES:,} edges: "
-                    "use best, kbest or probability, or break the cycles"
-                )
-        renamed = np.arange(n_nodes, dtype=np.int32)
-        renamed[list(exits)] = list(exits.values())
-        outer = self.edges[:, ~inner]
-        outer[0] = renamed[outer[0]]
-        added = np.array(made, np.int32).T
-        scores = np.append(self.scores[~inner], np.append(self.scores, 0.0)[added[3]])
-        added[3] = np.append(self.edges[3], JOIN)[added[3]]
-        values = None if self.values is None else self.values[origins]
-        return Packed(np.hstack([outer, added]), scores, self.items[origins], values)
-
 
 class Arcs(NamedTuple):
     """The input to a chart: a sentence or a lattice over the positions 0 to `n`."""
@@ -154,6 +101,8 @@ def fill_chart(
     """Return the forest or, failing that, the symbol, start and end of the widest constituent."""
     if arcs.n > MAX_WORDS:
         raise LimitError(f"the input is longer than the limit of {MAX_WORDS:,} words or states: split it")
+    if arcs.n < 0:
+        raise InputError("a lattice needs at least one state")
     chart = Chart(tables, arcs.n, MAX_CHART_BYTES, MAX_CHART_STEPS)
     arrays = chart.fill(arcs.table, arcs.scores, arcs.fences, goal, best_only)
     return (None if arrays is None else Packed(*arrays)), chart.widest

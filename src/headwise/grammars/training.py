@@ -73,8 +73,8 @@ def random_grammar(words: Iterable[str], nonterminals: int = 10, *, seed: int | 
         raise LimitError(f"that is more than the limit of {MAX_RANDOM_RULES:,} rules: use fewer nonterminals")
     rng = np.random.default_rng(seed)
     names = [f"X{number}" for number in range(nonterminals)]
-    pairs = [(left, right) for left in names for right in names]
-    leaves = [(Terminal(word),) for word in vocabulary]
+    pairs: list[tuple[str | Terminal, ...]] = [(left, right) for left in names for right in names]
+    leaves: list[tuple[str | Terminal, ...]] = [(Terminal(word),) for word in vocabulary]
     return Grammar(
         Rule(name, rhs, probability / 2)
         for name in names

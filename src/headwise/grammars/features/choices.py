@@ -78,7 +78,7 @@ def _moves(nogoods: list[tuple[tuple[int, int], ...]], name: int, size: int) -> 
 
 
 def _linked_order(n_names: int, nogoods: Collection[Nogood]) -> list[int]:
-    neighbours = defaultdict(set)
+    neighbours: dict[int, set[int]] = defaultdict(set)
     for nogood in nogoods:
         for name, _ in nogood:
             neighbours[name].update(other for other, _ in nogood)

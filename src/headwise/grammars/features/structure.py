@@ -38,7 +38,8 @@ class FeatureStructure:
         """All that both say, or None if they clash whatever is chosen."""
         workspace = Workspace()
         (mine,) = workspace.thaw(self._description)
-        names, numbers = list(self._names), []
+        names = list(self._names)
+        numbers: list[int] = []
         for name, size in zip(other._names, other._description.sizes, strict=True):
             if name is None or name not in names:
                 names.append(name)
@@ -49,7 +50,7 @@ class FeatureStructure:
                 raise InputError(f"every disjunction named {name} must have the same number of alternatives")
         (theirs,) = workspace.thaw(other._description, numbers)
         result = workspace.freeze([mine], len(names)) if workspace.unify(mine, theirs) else None
-        return result and self._of(result, tuple(names))
+        return self._of(result, tuple(names)) if result else None
 
     def count(self) -> int:
         """The number of ways to choose among the alternatives that remain, found without listing them."""

@@ -82,7 +82,8 @@ class FeatureReader:
         return FeatureRule(
             unbound,
             tuple(
-                node and unconstrained.freeze([*variables, node], len(self.names)) for node in self.categories
+                unconstrained.freeze([*variables, node], len(self.names)) if node else None
+                for node in self.categories
             ),
         )
 
@@ -215,7 +216,7 @@ def _atom(text: str) -> str:
 
 
 def spell(description: Description, names: Sequence[str | None] = (), *, compact: bool = False) -> str:
-    """Write the first root. A structure that is reached twice is numbered, as is a disjunction with no name."""
+    """Write the first root. Shared structures are numbered, as are disjunctions with no name."""
     labels = [*names, *[None] * (len(description.sizes) - len(names))]
     labels = [label or str(number) for number, label in enumerate(labels, 1)]
     nodes, space = description.nodes, "" if compact else " "
