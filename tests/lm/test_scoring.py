@@ -54,6 +54,14 @@ def test_fragments(model):
     assert model.score("w5 w6", start=False, end=False) == approx(first + model.step(state, "w6")[0])
     assert model.score("", start=False, end=False) == 0
     assert model.score("<s> w4 w5 </s>") == model.score("w4 w5")
+    assert model.start("<s> w4") == model.start("w4")
+
+
+def test_accents_may_be_decomposed():
+    model = LanguageModel.train([["cafe\u0301"]])
+    assert model.words[3:] == ["caf\xe9"]
+    assert model.score("cafe\u0301") == model.score("caf\xe9") > model.score("tea")
+    assert model.step(model.start(), "cafe\u0301") == model.step(model.start(), "caf\xe9")
 
 
 def test_states_forget_what_cannot_matter(model):

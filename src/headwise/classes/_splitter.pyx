@@ -1,8 +1,8 @@
 """Splitting one word class in two, so as to raise the mutual information of adjacent classes.
 
 With g(x) = x log x, the objective is the sum of g over the class bigram counts, less its sum over the row
-totals and over the column totals. A word that changes sides alters only the rows and columns of the two sides,
-so those alone are kept, for one class at a time. Memory therefore does not grow with the square of the classes.
+totals and over the column totals. A word that changes sides alters only the rows and columns of the two
+sides, so those alone are kept, for one class at a time. Memory does not grow with the square of the classes.
 """
 
 import numpy as np
@@ -96,7 +96,7 @@ cdef class Splitter:
         With `restarts`, the commonest words are first searched from that many random starts. Return how many
         words ended on another side.
         """
-        cdef Py_ssize_t i, changed = 0
+        cdef Py_ssize_t i, _sweep, changed = 0
         if not len(words) == len(sides) == len(fixed) <= self.n_words:
             raise ValueError("each word needs a side")
         for i in range(words.shape[0]):
@@ -111,7 +111,7 @@ cdef class Splitter:
                 self.move(i, sides[i])
             if restarts > 0:
                 self.search_core(restarts, seed)
-            for i in range(MAX_SWEEPS):
+            for _sweep in range(MAX_SWEEPS):
                 if self.sweep(&fixed[0]) <= self.size // 500:
                     break
             for i in range(self.size):

@@ -6,6 +6,7 @@ import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,7 +86,8 @@ class Block:
 
 
 def _bytes(text: str) -> bytes:
-    return str.encode(text, "utf-8", "surrogatepass")
+    """With accents composed, as they are in text from a file."""
+    return normalize("NFC", text).encode("utf-8", "surrogatepass")
 
 
 def _spans(offsets: Ids) -> Ids:

@@ -110,7 +110,9 @@ class EventCounts:
             keys += [level.context_keys[rests < 1], level.event_keys[share > 0]]
             values += [rests[rests < 1], share[share > 0]]
             below = share[level.row_events] + rests[homes[level.row_events]] * below
-        return FrozenTable.build(self.levels, self.width, np.concatenate(keys), np.concatenate(values), base, 0.75)
+        return FrozenTable.build(
+            self.levels, self.width, np.concatenate(keys), np.concatenate(values), base, 0.75
+        )
 
     def fit(
         self, weightings: Sequence[Weighting], base: float | Floats, held_out: NDArray[np.intp]

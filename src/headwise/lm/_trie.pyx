@@ -1,7 +1,7 @@
 """An n-gram model as a trie of sorted, bit-packed records, used in place.
 
-The n-grams of each order are sorted by context and then by last word. Their array holds all those words, apart
-so that a search touches few cache lines, and then a record for each:
+The n-grams of each order are sorted by context and then by last word. Their array holds all those words,
+apart so that a search touches few cache lines, and then a record for each:
 
     log10 probability (float32) | log10 back-off (float32) | first child
 

@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -151,7 +152,9 @@ class LanguageModel:
         )
         if dev is not None:
             shares = fit_weights(components, encode_dev(dev, vocabulary))
-        training = {"mixture of": len(models), "words": len(words) - len(MARKERS)}
+        training: dict[str, Any] = {"mixture of": len(models), "words": len(words) - len(MARKERS)}
+        if "input" in models[0].training:
+            training["input"] = models[0].training["input"]
         return cls._of(vocabulary, components, shares / shares.sum(), training)
 
     @classmethod
@@ -203,7 +206,7 @@ class LanguageModel:
         return f"<LanguageModel of order {self.order} over {len(self._vocabulary) - len(MARKERS):,} words>"
 
     def __contains__(self, word: object) -> bool:
-        return isinstance(word, str) and self._vocabulary.find(word) > UNKNOWN
+        return isinstance(word, str) and self._vocabulary.find(normalize("NFC", word)) > UNKNOWN
 
     @property
     def order(self) -> int:
@@ -251,13 +254,14 @@ class LanguageModel:
         state: State = tuple(
             component.step((), START)[1] if sentence else () for component in self._components
         )
-        for word in Block.of_sentences([prefix]).words():
+        words = Block.of_sentences([prefix]).words()
+        for word in words[words[:1] == [MARKERS[START]] :]:
             _, state = self.step(state, word)
         return state
 
     def step(self, state: State, word: str) -> tuple[float, State]:
         """A word's score in a state, and the state after it. The word "</s>" ends the sentence."""
-        number = self._vocabulary.find(word)
+        number = self._vocabulary.find(normalize("NFC", word))
         number = number if number > START else UNKNOWN
         try:
             if len(state) == len(self._components) == 1:
