@@ -71,6 +71,7 @@ def test_markovisation_annotation_and_rare_words_change_what_is_covered():
     assert Grammar.from_trees(TREEBANK).parse("cats sees My old dog .")
     assert not Grammar.from_trees(TREEBANK, parents=1).parse("cats sees My old dog .")
     assert ("yak", "NN") in Grammar.from_trees(TREEBANK, rare=1).parse("My old yak sees cats .").best().pos()
+    assert Grammar.from_trees(TREEBANK, rare=1).parse("My old darling sees cats .")  # no rare word in -ing
 
 
 def test_the_worked_step_of_em_and_its_limit():

@@ -19,7 +19,7 @@ from headwise.grammars.features.checking import Constraint, FeatureChecker
 from headwise.grammars.forest import Forest
 from headwise.grammars.packed import Arcs, Packed, fill_chart
 from headwise.grammars.reader import TREEBANK_MARK, GrammarText, read_grammar
-from headwise.grammars.rules import Rule, Terminal, treebank_label, word_class
+from headwise.grammars.rules import RARE_WORD, Rule, Terminal, treebank_label, word_class
 from headwise.grammars.tables import Tables
 from headwise.storage import StrPath, atomic_write
 from headwise.text.escapes import unescape_token
@@ -249,7 +249,9 @@ class Grammar:
         if not word:
             raise InputError(f"token {index} is empty: remove it")
         terminal = self._spellings.get(normal_form(unescape_token(word)), -1)
-        return self._words.get(word_class(word), -1) if terminal < 0 and self._text.treebank else terminal
+        if terminal < 0 and self._text.treebank:  # A small treebank may have no rare word of this shape.
+            return self._words.get(word_class(word), self._words.get(RARE_WORD, -1))
+        return terminal
 
     @cached_property
     def _spellings(self) -> dict[str, int]:

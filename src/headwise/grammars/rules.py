@@ -10,6 +10,7 @@ import numpy as np
 from headwise.errors import InputError
 
 NAME = re.compile(r"[\w/](?:[\w/^<>]|-(?!>))*")
+RARE_WORD = "<rare word>"
 _ESCAPED = re.compile(r"_x([0-9A-F]{1,5})_")
 _UNSAFE_IN_LABELS = re.compile(r"\W|_(?=x)")
 _UNSAFE_IN_WORDS = re.compile(r'[\x00-\x1f"\x85\u2028\u2029\ud800-\udfff]|_(?=x)')
@@ -77,7 +78,7 @@ def word_class(word: str) -> str:
     if not any(map(str.isalpha, word)):
         return "<rare symbol>"
     ending = next((ending for ending in ("ing", "ed", "ly", "s") if word.endswith(ending)), "")
-    return f"<rare -{ending}>" if ending else "<rare word>"
+    return f"<rare -{ending}>" if ending else RARE_WORD
 
 
 def _escape(match: re.Match[str]) -> str:
