@@ -1,0 +1,75 @@
+"""Rows of words and numbers as a table, as JSON or as CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+Rows = Sequence[Sequence[Any]]
+
+format_option = click.option("--format", type=click.Choice(["table", "json", "csv"]), default="table")
+
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+# What a spreadsheet would run as a formula, or turn into a number, a date, a time or a truth value.
+_NOT_TEXT = re.compile(
+    rf"\s*([-=+@'\t\r＝＋－＠#]|[$£€(.,]*\d|{_MONTH}[-/., ]*\d|(true|false)\s*$)|[\t\r]", re.IGNORECASE
+)
+
+
+def render(format: str, header: Sequence[str], rows: Rows, output: str | None) -> bytes:
+    """`output` is the file that the bytes are for, if any."""
+    if format == "json":
+        return as_json([dict(zip(header, row, strict=True)) for row in rows])
+    if format == "table":
+        return f"{as_table([header, *rows])}\n".encode()
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([header, *([*map(_csv_cell, row)] for row in rows)])
+    # Without a byte-order mark, Excel opens a file in a legacy code page.
+    return text.getvalue().encode("utf-8" if output in (None, "-") else "utf-8-sig")
+
+
+def as_json(value: Any) -> bytes:
+    return (json.dumps(_plain(value), ensure_ascii=False, indent=2) + "\n").encode()
+
+
+def as_table(rows: Rows, indent: str = "") -> str:
+    """A column that holds numbers is set flush right."""
+    from headwise.trees.layout import cell_width, visible
+
+    columns = []
+    for column in zip(*rows, strict=True):
+        cells = [visible(_table_cell(cell)) for cell in column]
+        width, right = max(map(cell_width, cells)), any(isinstance(cell, int | float) for cell in column)
+        padded = ((cell, " " * (width - cell_width(cell))) for cell in cells)
+        columns.append([pad + cell if right else cell + pad for cell, pad in padded])
+    return "\n".join((indent + "  ".join(row)).rstrip() for row in zip(*columns, strict=True))
+
+
+def _table_cell(cell: Any) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.2f}"
+    return "" if cell is None else str(cell)
+
+
+def _csv_cell(cell: Any) -> Any:
+    if isinstance(cell, float):
+        return f"{cell:.6g}" if math.isfinite(cell) else ""
+    return "'" + cell if isinstance(cell, str) and _NOT_TEXT.match(cell) else cell
+
+
+def _plain(value: Any) -> Any:
+    """Named tuples become objects, and what JSON has no number for becomes null."""
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value

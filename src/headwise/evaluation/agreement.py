@@ -1,0 +1,235 @@
+"""Agreement between taggings of the same items, after Bruce and Wiebe (1998)."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from headwise.errors import InputError, LimitError, MissingExtraError
+
+Floats = NDArray[np.float64]
+
+MAX_LABELS = 2000
+_ROUNDS = 2000  # at most, of any iterative fit
+
+
+class Fit(NamedTuple):
+    """How well a model fits a confusion table. Bruce and Wiebe let it stand if `p_value` is above 0.001."""
+
+    g_squared: float
+    degrees_of_freedom: int
+    p_value: float
+
+
+class Bias(NamedTuple):
+    symmetry: Fit  # The judges are interchangeable.
+    marginal_homogeneity: Fit  # They use each label equally often.
+    quasi_independence: Fit  # Their disagreements have no pattern.
+
+
+class Agreement:
+    """`taggings` has a sequence of labels for each of two or more judges, with a label for every item.
+
+    Methods that compare two judges take their positions, and by default the first two.
+    """
+
+    def __init__(self, taggings: Iterable[Iterable[str]]) -> None:
+        given = list(taggings)
+        if len(given) < 2 or any(isinstance(tagging, str) for tagging in given):
+            raise InputError("give a list of labels for each of two or more judges")
+        listed = [list(tagging) for tagging in given]
+        if len(set(map(len, listed))) > 1:
+            sizes = ", ".join(f"{len(tagging):,}" for tagging in listed)
+            raise InputError(f"the judges have {sizes} labels: each must label every item")
+        self._count(Counter(zip(*listed, strict=True)))
+
+    @classmethod
+    def from_table(cls, table: ArrayLike, labels: Sequence[str] | None = None) -> Agreement:
+        """From a confusion table with a row for each of the first judge's labels, by default 1, 2, 3..."""
+        counts = np.asarray(table, np.float64)
+        names = [str(i + 1) for i in range(len(np.atleast_1d(counts)))] if labels is None else list(labels)
+        if counts.shape != (len(set(names)),) * 2 or not (np.isfinite(counts) & (counts >= 0)).all():
+            raise InputError("give a square table of counts, with a distinct label for each row")
+        agreement = cls.__new__(cls)
+        agreement._count({(names[i], names[j]): counts[i, j] for i, j in np.argwhere(counts)})
+        return agreement
+
+    def _count(self, patterns: Mapping[tuple[str, ...], float]) -> None:
+        if not patterns:
+            raise InputError("there are no items to compare")
+        self.labels: list[str] = sorted({label for pattern in patterns for label in pattern})
+        if len(self.labels) > MAX_LABELS:
+            raise LimitError(f"there are more labels than the limit of {MAX_LABELS:,}: are these words?")
+        numbers = {label: number for number, label in enumerate(self.labels)}
+        self._patterns = np.array([[numbers[label] for label in pattern] for pattern in patterns])
+        self._counts = np.array(list(patterns.values()), np.float64)
+        self.judges: int = self._patterns.shape[1]
+
+    def __repr__(self) -> str:
+        return f"<Agreement of {self.judges} judges: kappa {self.kappa():.3f}>"
+
+    def table(self, first: int = 0, second: int = 1) -> Floats:
+        """The confusion table in the order of `labels`, with a row for each of the first judge's."""
+        size = len(self.labels)
+        cells = self._patterns[:, first] * size + self._patterns[:, second]
+        return np.bincount(cells, self._counts, size * size).reshape(size, size)
+
+    def observed(self, judges: Sequence[int] | None = None) -> float:
+        """The share of items on which two judges agree, averaged over all pairs of these judges or of all."""
+        return float(np.trace(sum(self._shares(judges))))
+
+    def kappa(self, judges: Sequence[int] | None = None) -> float:
+        """Cohen's kappa, or for more than two judges Davies and Fleiss's. It is NaN if there is one label."""
+        shares = self._shares(judges)
+        chance = sum(table.sum(axis=1) @ table.sum(axis=0) for table in shares) * len(shares)
+        return float((self.observed(judges) - chance) / (1 - chance)) if chance < 1 - 1e-12 else math.nan
+
+    def distinguishability(self, judges: Sequence[int] | None = None) -> dict[tuple[str, str], float]:
+        """Darroch and McCloud's delta for the labels that are mistaken for each other, the worst first.
+
+        1 is wholly distinct, which is the value of any pair left out, and 0 or less is no better than chance.
+        The tables of more than two judges are added up.
+        """
+        deltas = _deltas(np.sum(self._shares(judges), axis=0))
+        found = {
+            (self.labels[i], self.labels[j]): float(deltas[i, j])
+            for i, j in np.argwhere(np.triu(deltas < 1, 1))
+        }
+        return dict(sorted(found.items(), key=lambda item: item[1]))
+
+    def bias(self, first: int = 0, second: int = 1) -> Bias:
+        """Three likelihood-ratio tests of how two judges differ. This needs the "stats" extra."""
+        try:
+            from scipy.sparse.csgraph import connected_components
+            from scipy.special import chdtrc
+        except ImportError as error:
+            raise MissingExtraError.of("stats", "Testing for bias") from error
+
+        def fit(g_squared: float, freedom: int) -> Fit:
+            g_squared, freedom = max(g_squared, 0.0), max(int(freedom), 0)
+            return Fit(g_squared, freedom, float(chdtrc(freedom, g_squared)) if freedom else 1.0)
+
+        table = self.table(first, second)
+        np.fill_diagonal(table, 0)  # All three models fit the diagonal exactly.
+        both, size = table + table.T, len(table)
+        symmetry = _g_squared(table, both / 2)
+        # Labels that are never confused give no evidence, and so no degrees of freedom.
+        free_margins = size - connected_components(both, directed=False)[0]
+        rows, columns = table.any(axis=1), table.any(axis=0)
+        cells = np.outer(rows, columns) & ~np.eye(size, dtype=bool)
+        return Bias(
+            fit(symmetry, np.count_nonzero(both) // 2),
+            fit(symmetry - _g_squared(table, _quasi_symmetric(table)), free_margins),
+            fit(
+                _g_squared(table, _scaled(cells, table)), cells.sum() - max(rows.sum() + columns.sum() - 1, 0)
+            ),
+        )
+
+    def merges(self, classes: int) -> list[list[str]]:
+        """Which labels to merge so as to leave `classes`, by a latent class model.
+
+        EM starts from merging the least distinguishable labels, so the answer is always the same. It may
+        leave a class empty, and so merge more. Labels that stay alone are not listed.
+        """
+        size = len(self.labels)
+        if not 1 <= classes <= size:
+            raise ValueError(f"the number of classes must be from 1 to {size}, the number of labels")
+        start = _greedy_classes(np.sum(self._shares(None), axis=0), classes)
+        memberships = np.eye(classes)[start[self._patterns]].mean(axis=1) + 0.01 / classes
+        likelihood = -math.inf
+        for _ in range(_ROUNDS):
+            weighted = memberships * self._counts[:, None]
+            joint = np.full((self.judges, size, classes), 1e-9)
+            for judge, labels in enumerate(self._patterns.T):
+                np.add.at(joint[judge], labels, weighted)
+            emissions = np.log(joint / joint.sum(axis=1, keepdims=True))
+            logs = np.log(joint[0].sum(axis=0) / joint[0].sum())
+            logs = logs + emissions[np.arange(self.judges), self._patterns].sum(axis=1)
+            evidence = np.logaddexp.reduce(logs, axis=1)
+            memberships = np.exp(logs - evidence[:, None])
+            before, likelihood = likelihood, float(evidence @ self._counts / self._counts.sum())
+            if likelihood - before < 1e-6:
+                break
+        groups: dict[int, list[str]] = {}
+        for label, home in zip(self.labels, joint.sum(axis=0).argmax(axis=1).tolist(), strict=True):
+            groups.setdefault(home, []).append(label)
+        return [group for group in groups.values() if len(group) > 1]
+
+    def merged(self, groups: Iterable[Sequence[str]]) -> Agreement:
+        """The agreement once each group of labels has become one, named as in "NN+NNP"."""
+        names = {label: "+".join(group) for group in groups for label in group}
+        if strangers := names.keys() - set(self.labels):
+            raise InputError(f"no judge used the label {min(strangers)!r}")
+        renamed = [names.get(label, label) for label in self.labels]
+        patterns: dict[tuple[str, ...], float] = {}
+        for pattern, count in zip(self._patterns.tolist(), self._counts.tolist(), strict=True):
+            key = tuple(renamed[label] for label in pattern)
+            patterns[key] = patterns.get(key, 0) + count
+        agreement = Agreement.__new__(Agreement)
+        agreement._count(patterns)
+        return agreement
+
+    def _shares(self, judges: Sequence[int] | None) -> list[Floats]:
+        """The table of each pair of judges, scaled so that all together sum to 1."""
+        pairs = list(itertools.combinations(range(self.judges) if judges is None else judges, 2))
+        if not pairs:
+            raise ValueError("give at least two judges")
+        return [self.table(*pair) / (self._counts.sum() * len(pairs)) for pair in pairs]
+
+
+def _deltas(table: Floats) -> Floats:
+    crossed, agreed = table * table.T, np.outer(table.diagonal(), table.diagonal())
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(crossed > 0, 1 - crossed / agreed, 1.0)
+
+
+def _greedy_classes(table: Floats, classes: int) -> NDArray[np.intp]:
+    """Each label's class. Confusions count both ways, so a label that one judge avoids merges too."""
+    homes, table = np.arange(len(table)), table + table.T
+    while len(table) > classes:
+        deltas = _deltas(table)
+        np.fill_diagonal(deltas, np.inf)
+        kept, gone = sorted(divmod(int(deltas.argmin()), len(table)))
+        table[kept] += table[gone]
+        table[:, kept] += table[:, gone]
+        table = np.delete(np.delete(table, gone, 0), gone, 1)
+        homes = np.where(homes == gone, kept, homes - (homes > gone))
+    return homes
+
+
+def _g_squared(table: Floats, fitted: Floats) -> float:
+    seen = table > 0
+    return float(2 * table[seen] @ np.log(table[seen] / fitted[seen]))
+
+
+def _ratio(wanted: Floats, found: Floats) -> Floats:
+    return np.divide(wanted, found, out=np.zeros(found.shape), where=found > 0)
+
+
+def _scaled(cells: NDArray[np.bool_], table: Floats) -> Floats:
+    """Iterative proportional scaling of these cells to the table's margins."""
+    fitted, rows, columns = cells.astype(np.float64), table.sum(axis=1), table.sum(axis=0)
+    for _ in range(_ROUNDS):
+        fitted *= _ratio(rows, fitted.sum(axis=1))[:, None]
+        fitted *= _ratio(columns, fitted.sum(axis=0))
+        if abs(fitted.sum(axis=1) - rows).max() < 1e-6:
+            break
+    return fitted
+
+
+def _quasi_symmetric(table: Floats) -> Floats:
+    """The fit that keeps the margins and the sums of opposite cells. With equal margins it is symmetry."""
+    both, rows = table + table.T, table.sum(axis=1)
+    fitted = both / 2
+    for _ in range(_ROUNDS):
+        fitted *= _ratio(rows, fitted.sum(axis=1))[:, None]
+        fitted *= _ratio(both, fitted + fitted.T)
+        if abs(fitted.sum(axis=1) - rows).max() < 1e-6:
+            break
+    return fitted

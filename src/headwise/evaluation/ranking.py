@@ -1,0 +1,107 @@
+"""How well scores rank the right analysis among its rivals, by Eisele's measures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from headwise.errors import InputError
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class RankingScores:
+    """Figures over the lists that have more than one candidate. Ranks count from 1."""
+
+    sizes: NDArray[np.intp] = field(repr=False)
+    best_ranks: NDArray[np.intp] = field(repr=False)  # of the right candidate, if it wins its ties
+    worst_ranks: NDArray[np.intp] = field(repr=False)
+    _margins: Floats = field(repr=False)  # every score less the best of its list, list after list
+    _right: Floats = field(repr=False)  # the right candidate's margin
+
+    def __repr__(self) -> str:
+        return f"<RankingScores: {self.top} top, {self.tied} tied, {self.lower} lower>"
+
+    @property
+    def top(self) -> int:
+        """How often the right candidate is alone at the top."""
+        return int((self.worst_ranks == 1).sum())
+
+    @property
+    def tied(self) -> int:
+        return int((self.best_ranks == 1).sum()) - self.top
+
+    @property
+    def lower(self) -> int:
+        return int((self.best_ranks > 1).sum())
+
+    @property
+    def offset(self) -> float:
+        """How many wrong candidates come before the right ones. A tie takes the mean of its ranks."""
+        return float((self.best_ranks + self.worst_ranks - 2).sum() / 2)
+
+    @property
+    def chance_offset(self) -> float:
+        return float((self.sizes - 1).sum() / 2)
+
+    @property
+    def chance_perplexity(self) -> float:
+        return math.exp(np.log(self.sizes).mean())
+
+    @property
+    def rank_base(self) -> float:
+        """The b for which b ** rank best gives a candidate's chance of being right, in long lists."""
+        return 1 - len(self.sizes) / (self.offset + len(self.sizes))
+
+    @property
+    def rank_perplexity(self) -> float:
+        """The perplexity when scores are set aside, and probabilities come from ranks and `rank_base`."""
+        base = self.rank_base
+        shares = (base ** (self.best_ranks - 1) - base**self.worst_ranks) / (1 - base**self.sizes)
+        return _perplexity(np.log(shares / (self.worst_ranks - self.best_ranks + 1)))
+
+    def perplexity(self, power: float = 1.0, uniform: float = 0.0) -> float:
+        """Per list, taking scores as natural logs. Overconfidence is mended by raising the probabilities to
+        a `power` below 1, or by mixing in a share of the `uniform` distribution."""
+        if not (0 < power < math.inf and 0 <= uniform <= 1):
+            raise ValueError("the power must be above 0, and the uniform share from 0 to 1")
+        sums = np.add.reduceat(np.exp(power * self._margins), np.cumsum(self.sizes) - self.sizes)
+        with np.errstate(divide="ignore"):
+            own = np.log(1 - uniform) + power * self._right - np.log(sums)
+            return _perplexity(np.logaddexp(own, np.log(uniform / self.sizes)))
+
+    def best_power(self) -> float:
+        """The power, from 0.001 to 1000, that gives the least perplexity. There is one minimum."""
+        low, high = math.log(1e-3), math.log(1e3)
+        while high - low > 1e-4:
+            left, right = (2 * low + high) / 3, (low + 2 * high) / 3
+            falling = self.perplexity(math.exp(right)) < self.perplexity(math.exp(left))
+            low, high = (left, high) if falling else (low, right)
+        return math.exp(low)
+
+
+def evaluate_ranking(lists: Iterable[tuple[Sequence[float], int]]) -> RankingScores:
+    """Score lists, each given as its candidates' scores and the index of the right one. Higher is better."""
+    rows, margins = [], []
+    for number, (given, right) in enumerate(lists):
+        scores = np.array(given, np.float64)
+        if scores.ndim != 1 or not 0 <= right < len(scores) or not np.isfinite(scores).all():
+            raise InputError(f"list {number} needs finite scores, and the index of one of them")
+        if len(scores) > 1:
+            margins.append(scores - scores.max())
+            ranks = (scores > scores[right]).sum() + 1, (scores >= scores[right]).sum()
+            rows.append((len(scores), *ranks, margins[-1][right]))
+    if not rows:
+        raise InputError("no list has two candidates, so there is no ranking to score")
+    sizes, best, worst, own = map(np.array, zip(*rows, strict=True))
+    return RankingScores(sizes, best, worst, np.concatenate(margins), own)
+
+
+def _perplexity(logs: Floats) -> float:
+    with np.errstate(over="ignore"):
+        return float(np.exp(-logs.mean()))
