@@ -79,6 +79,7 @@ cdef struct ModelC:
     const uint8_t* heads
     const uint8_t* complements
     const uint8_t* modifiers
+    const uint8_t* frames                        # by parent and side, with a bit for each frame
 
 
 cdef inline RowC parent_row(const ModelC* model, int32_t parent, PhraseC head, bint gap) noexcept nogil:

@@ -152,6 +152,8 @@ cdef class EventModel:
         self.c.complements = <const uint8_t*>self._keep(bundle.array("complements", np.uint8, parents, stride))
         modifiers = bundle.array("modifiers", np.uint8, parents, labels, 2, stride)
         self.c.modifiers = <const uint8_t*>self._keep(modifiers)
+        if self.c.has_frames:
+            self.c.frames = <const uint8_t*>self._keep(bundle.array("frames", np.uint8, parents, 2, GAP_OWED // 8))
 
     def events(self, annotation, const int32_t[::1] words):
         """For each table, a row for each event: the context's fields, the outcome, and the sentence's number.

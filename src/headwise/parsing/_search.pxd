@@ -17,7 +17,7 @@ cdef struct SettingsC:
     double span_weight   # plus this times its spans' scores,
     double tag_weight    # plus this times its leaves' scores
     int32_t effort       # steps allowed for each position; then the search gives up
-    bint any_head        # try heads that neither the head rules nor the training trees would choose
+    bint any_head        # try heads and frames that neither the head rules nor the training trees have
     bint skip_certain    # leave a sentence with one bracketing in the margin to the pruning pass
     bint shows_traces
 

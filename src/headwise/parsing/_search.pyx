@@ -148,11 +148,13 @@ cdef int32_t state_node(SearchC* work, int32_t position, const RowC* row) except
     cdef const ModelC* model = work.model
     cdef uint64_t key = row_key(model, LABEL_TABLE, row) + 2 * row_key(model, WORD_TABLE, row)
     key += 4 * row_key(model, TAG_TABLE, row) + 2 * row.at[<int>FRAME] + row.at[<int>VERB]
-    cdef int32_t state = work.places.items[2 * position]
+    cdef int32_t passed = 0, state = work.places.items[2 * position]
     while state >= 0:
         if work.states[state].key == key:
             return work.states[state].node
         state = work.states[state].next
+        passed += 1
+        work.steps_left -= passed % 16 == 0
     if not reserve(&work.states, &work.state_capacity, work.state_count + 1, sizeof(StateC)):
         out_of_memory()
     cdef int32_t node = new_node(work)
@@ -201,16 +203,23 @@ cdef int settle(SearchC* work, int32_t position, int side) except -1 nogil:
             attach(work, state, trace, True, position, side)
         state = work.states[state].next
     cdef int32_t* link = work.places.items + 2 * position
-    if work.unfiltered or link[0] < 0 or work.states[link[0]].next < 0:
+    if link[0] < 0 or work.states[link[0]].next < 0:
         return 0
+    # The best state that owes nothing always stays, as no other is sure to be finished.
+    cdef int32_t safe = -1
+    cdef double merit, safe_merit = -INFINITY
     state = link[0]
-    while state >= 0 and count < MOST_RANKED:
-        merits[count] = work.nodes[work.states[state].node].score
-        count += 1
+    while state >= 0:
+        merit = work.nodes[work.states[state].node].score
+        if count < MOST_RANKED:
+            merits[count] = merit
+            count += 1
+        if merit > safe_merit and not work.states[state].row.at[<int>FRAME] % GAP_OWED:
+            safe, safe_merit = state, merit
         state = work.states[state].next
     cdef double least = threshold(work, merits, count)
     while link[0] >= 0:
-        if work.nodes[work.states[link[0]].node].score < least:
+        if work.nodes[work.states[link[0]].node].score < least and link[0] != safe:
             link[0] = work.states[link[0]].next
         else:
             link = &work.states[link[0]].next
@@ -296,12 +305,14 @@ cdef int build_side(SearchC* work, const SideC* side, RowC row, bint gap, int32_
     for k in range(min(side.near, side.far), max(side.near, side.far) + 1):
         work.places.items[2 * k] = -1
         work.places.items[2 * k + 1] = OPEN
+    k = ((parent - model.tags) * 2 + side.side) * (GAP_OWED // 8)
     while True:
         row.at[<int>FRAME] = 0
-        if draws_frames(model, &row):
-            score = event_score(&work.scorer, FRAME_TABLE, &row, frame)
-        row.at[<int>FRAME] = frame + gap * GAP_OWED
-        derive(work, state_node(work, side.near, &row), -1, -1, score, 0)
+        if not frame or work.settings.any_head or has(model.frames + k, frame):
+            if draws_frames(model, &row):
+                score = event_score(&work.scorer, FRAME_TABLE, &row, frame)
+            row.at[<int>FRAME] = frame + gap * GAP_OWED
+            derive(work, state_node(work, side.near, &row), -1, -1, score, 0)
         frame = next_frame(frame, most) if draws_frames(model, &row) else 0
         if not frame:
             break

@@ -10,7 +10,7 @@ from headwise.parsing.engine import Engine
 from headwise.parsing.forest import Forest
 from headwise.parsing.given_trees import find_traces, insert_traces
 from headwise.parsing.model import Model
-from headwise.parsing.results import Parse
+from headwise.parsing.results import Parse, mark_complements_by_rule
 from headwise.parsing.sentence import Sentence
 from headwise.text.batch import TokenBatch
 
@@ -57,6 +57,8 @@ class Details:
         if self.function_tags:
             for node, tags in zip(parse.tree.subtrees(), model.function_tagger.predict(parse.tree), strict=True):
                 node.label = "-".join((node.label, *tags))
+            # Function tags are what defines a complement, so they overrule the chart's guess.
+            mark_complements_by_rule(parse.tree, model.profile)
         if traces:
             insert_traces(model.trace_model, parse.tree, traces)
         return parse

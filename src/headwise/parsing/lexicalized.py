@@ -24,6 +24,7 @@ _OUTCOME, _SENTENCE = len(FIELD_NAMES), len(FIELD_NAMES) + 1
 _PARENT, _HEAD, _SIDE, _MODIFIER = map(FIELD_NAMES.index, ("parent", "head", "side", "modifier"))
 _FLAGS = ("complements", "frames", "gaps", "tag_table")
 _CLASS_BITS = 7
+_FRAMES = 4096
 _MOST_HELD_OUT = 200_000  # events
 
 
@@ -74,7 +75,7 @@ class LexicalizedModel:
         bundle.arrays["classes"] = _class_numbers(vocabulary, classes or {})
         model = _event_model(bundle, symbols, len(vocabulary))
         events = model.events(annotation, word_numbers(vocabulary, batch))
-        bundle.arrays |= _seen(events, symbols)
+        bundle.arrays |= _seen(events, symbols, kind.frames)
         sizes = outcome_counts(symbols, len(vocabulary), tag_table=flags[3])
         for name in ("lexicon", *(name for name in TABLE_NAMES if name != "lexicon")):
             rows, base = events.pop(name), 1 / sizes[name]
@@ -128,7 +129,7 @@ def outcome_counts(symbols: Symbols, words: int, *, tag_table: bool) -> dict[str
     return {
         "head": labels,
         "gap": 4,
-        "frame": 4096,
+        "frame": _FRAMES,
         "label": (1 + 4 * labels) * (1 if tag_table else tags),
         "tag": tags,
         "word": words + 1,
@@ -167,7 +168,7 @@ def _lexicon_without(rows: NDArray[np.int32], held_out: NDArray[np.intp], base: 
     return _looked_up(counts.freeze([Weighting(diversity=1)], base).bundle, rows[held_out])
 
 
-def _seen(events: Events, symbols: Symbols) -> dict[str, NDArray[np.uint8]]:
+def _seen(events: Events, symbols: Symbols, has_frames: bool) -> dict[str, NDArray[np.uint8]]:
     """The search's filters: which heads and complements each parent had, and what may modify each head.
 
     A modifier may if training saw it there, or if the head rules would not make it the head instead.
@@ -189,4 +190,8 @@ def _seen(events: Events, symbols: Symbols) -> dict[str, NDArray[np.uint8]]:
     if symbols.category(symbols.profile.base_np) >= 0:  # an NP with no NP inside it is a base NP
         modifiers[symbols.base_np - tags, :, :, symbols.category(symbols.profile.base_np)] = False
     found = {"heads": heads, "complements": complements, "modifiers": modifiers}
+    rows = events["frame"]
+    if has_frames:
+        found["frames"] = np.zeros((labels - tags, 2, _FRAMES), bool)
+        found["frames"][rows[:, _PARENT] - tags, rows[:, _SIDE], rows[:, _OUTCOME]] = True
     return {name: np.packbits(bits, axis=-1, bitorder="little") for name, bits in found.items()}

@@ -130,7 +130,7 @@ class Parse:
             head_child = parsed.profile.head_child
             tree = build_nodes(Node, rows, parsed.names, self.tokens, self._spans(), head_child, ROOT)
             if not parsed.marks_complements or self.score is None:
-                _mark_complements_by_rule(tree, parsed.profile)
+                mark_complements_by_rule(tree, parsed.profile)
             self._tree = tree
         return self._tree
 
@@ -179,7 +179,7 @@ class Parse:
         return None if math.isnan(number) else number
 
 
-def _mark_complements_by_rule(tree: Node, profile: Profile) -> None:
+def mark_complements_by_rule(tree: Node, profile: Profile) -> None:
     for node in tree.subtrees():
         if node.head_index is not None and len(node.children) > 1:
             flags = profile.complement_flags(node.label, [child.label for child in node.children], node.head_index)

@@ -23,7 +23,7 @@ class Search:
     tag_weight: float
     child_beam: float = float("inf")
     span_cutoff: float = 0.0
-    effort: int = 20_000
+    effort: int = 5000
     any_head: bool = False
     skip_certain: bool = False
     shows_traces: bool = False
@@ -57,15 +57,30 @@ class Preset:
         )
 
 
-_GUIDED = Preset(Search(3, 3, 4, model_weight=0.25, span_weight=1, tag_weight=1, span_cutoff=0.01), 0.05)
-_COUNTS = Preset(Search(4, 6, 8, model_weight=1, span_weight=1, tag_weight=1, child_beam=6), 1e-3)
-# Collins's models are only pruned by the coarse pass: its scores take no part in theirs.
-_PUBLISHED = Preset(Search(8, 9.2, 16, model_weight=1, span_weight=0, tag_weight=1, child_beam=9), 1e-3)
+def _guided(margin: float, model_weight: float, batch_tokens: int) -> Preset:
+    search = Search(margin, 2, 3, model_weight, span_weight=1, tag_weight=1, span_cutoff=math.exp(-margin - 1))
+    return Preset(search, 0.05, forest_margin=8, batch_tokens=batch_tokens)
 
-GUIDED = {"fast": _GUIDED, "default": _GUIDED, "accurate": _GUIDED}
-COUNTS = {"fast": _COUNTS, "default": _COUNTS, "accurate": _COUNTS}
-PUBLISHED = {"fast": _PUBLISHED, "default": _PUBLISHED, "accurate": _PUBLISHED}
 
-LATTICE = replace(_PUBLISHED.searching(tag_weight=0, margin=15), tag_cutoff=0.01)
+def _counts(margin: float, beam: float, cutoff: float) -> Preset:
+    search = Search(margin, 5, 4, model_weight=1.5, span_weight=1, tag_weight=1, child_beam=8)
+    return Preset(search, 1e-3, Pruning(beam, cutoff), forest_margin=7, sharpness=0.5)
+
+
+def _published(margin: float) -> Preset:
+    """Collins's models are only pruned by the coarse pass: its scores for spans take no part in theirs."""
+    search = Search(margin, 7, 8, model_weight=1, span_weight=0, tag_weight=1, child_beam=12)
+    return Preset(search, 1e-3, forest_margin=7, sharpness=0.5)
+
+
+GUIDED = {"fast": _guided(1.5, 0.3, 16384), "default": _guided(3, 0.3, 8192), "accurate": _guided(3, 0.25, 2048)}
+COUNTS = {"fast": _counts(3, 1e-2, 3e-4), "default": _counts(4, 3e-3, 1e-4), "accurate": _counts(6, 3e-4, 1e-5)}
+PUBLISHED = {"fast": _published(2), "default": _published(4), "accurate": _published(6)}
+
+LATTICE = Preset(
+    Search(8, 7, 8, model_weight=1, span_weight=0, tag_weight=0, child_beam=8, effort=20_000),
+    0.01,
+    Pruning(beam=1e-3, cutoff=1e-5, tag_power=1),
+)
 # For a table that holds one tree, of which only the heads and hidden marks are open.
 GIVEN_TREE = Search(0, float("inf"), 64, model_weight=1, span_weight=0, tag_weight=0, shows_traces=True)

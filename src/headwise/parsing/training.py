@@ -29,7 +29,7 @@ from headwise.trees import Profile, Tree, choose_profile, normalise
 from headwise.trees.tree import ROOT
 
 _LATENT_GRAMMARS = 3
-_COMPACT_GAIN = 1.0  # see EventCounts.freeze_pruned
+_COMPACT_GAIN = 2.0  # see EventCounts.freeze_pruned
 _TRACE_GAIN = 3.0
 _MOST_DEV_TREES = 2000
 
@@ -139,7 +139,7 @@ def train_counts(
     sections = {
         "inventory": inventory.bundle,
         "lexicalized": lexicalized.bundle,
-        "coarse": coarse.bundle(_LATENT_GRAMMARS if kind == "counts" and not compact else 0),
+        "coarse": coarse.bundle(0 if compact else _LATENT_GRAMMARS if kind == "counts" else 1),
         "tagger": tagger.bundle,
     }
     if function_tags:

@@ -8,6 +8,7 @@ from headwise.parsing.coarse._states cimport (
     PAIRS,
     STATES,
     TRIPLES,
+    add_scaled,
     binary_inside,
     binary_outside,
     combine,
@@ -40,19 +41,11 @@ cdef struct WeightsC:
 
 cdef inline void rescale(float* vector) noexcept nogil:
     """Only proportions matter at each node, so every vector is made to sum to 1."""
-    cdef float total = 1e-30
+    cdef float total = ((vector[0] + vector[1]) + (vector[2] + vector[3])) + <float>1e-30
     cdef int i
-    for i in range(STATES):
-        total += vector[i]
-    total = 1 / total
+    total = 1 / (total + ((vector[4] + vector[5]) + (vector[6] + vector[7])))
     for i in range(STATES):
         vector[i] = vector[i] * total + <float>1e-9  # denormal numbers are very slow
-
-
-cdef inline void add(float* counts, const float* values, float factor, int width) noexcept nogil:
-    cdef int i
-    for i in range(width):
-        counts[i] += values[i] * factor
 
 
 cdef void count_tree(
@@ -82,16 +75,17 @@ cdef void count_tree(
     for i in range(STATES):
         here.outside[i] = weights.root[nodes[last].root * STATES + i]
     rescale(here.outside)
-    add(counts.root + nodes[last].root * STATES, here.top, 1 / dot(weights.root + nodes[last].root * STATES, here.top, STATES), STATES)
+    share = 1 / dot(weights.root + nodes[last].root * STATES, here.top, STATES)
+    add_scaled(counts.root + nodes[last].root * STATES, here.top, share, STATES)
     for n in range(last, first - 1, -1):
         node, here = nodes + n, vectors + n - first
         unary_outside(weights.unary + node.unary * PAIRS, here.outside, below)
         outer(here.bottom, here.outside, pairs)
-        add(counts.unary + node.unary * PAIRS, pairs, 1 / dot(below, here.bottom, STATES), PAIRS)
+        add_scaled(counts.unary + node.unary * PAIRS, pairs, 1 / dot(below, here.bottom, STATES), PAIRS)
         rescale(below)
         if node.left < 0:
             share = 1 / dot(below, weights.lexicon + node.rule * STATES, STATES)
-            add(counts.lexicon + node.rule * STATES, below, share, STATES)
+            add_scaled(counts.lexicon + node.rule * STATES, below, share, STATES)
             continue
         left, right = vectors + node.left - first, vectors + node.right - first
         binary_outside(
@@ -100,7 +94,7 @@ cdef void count_tree(
         share = 1 / dot(left.outside, left.top, STATES)
         outer(left.top, below, pairs)
         for i in range(STATES):
-            add(counts.binary + <size_t>node.rule * TRIPLES + i * PAIRS, pairs, share * right.top[i], PAIRS)
+            add_scaled(counts.binary + <size_t>node.rule * TRIPLES + i * PAIRS, pairs, share * right.top[i], PAIRS)
         rescale(left.outside)
         rescale(right.outside)
 
@@ -111,10 +105,11 @@ cdef WeightsC pointers(arrays):
     return WeightsC(<float*>binary, <float*>unary, <float*>lexicon, <float*>root)
 
 
-def expected_counts(nodes, weights):
+def expected_counts(nodes, weights, int part=0, int parts=1):
     """The expected count of each weight of the binary rules, unary rules, lexicon and root.
 
-    `nodes` has a row of NodeC for each node, tree by tree, with children before parents.
+    `nodes` has a row of NodeC for each node, tree by tree, with children before parents. Only every
+    `parts`-th tree is counted, starting with number `part`.
     """
     weights = [np.ascontiguousarray(array, np.float32) for array in weights]
     counts = [np.zeros_like(array) for array in weights]
@@ -124,10 +119,12 @@ def expected_counts(nodes, weights):
     cdef VectorsC* vectors = <VectorsC*><size_t>room.ctypes.data
     cdef const NodeC* rows = <const NodeC*><size_t>nodes.ctypes.data
     cdef WeightsC given = pointers(weights), found = pointers(counts)
-    cdef int last, first = 0, size = len(nodes)
+    cdef int last, tree = 0, first = 0, size = len(nodes)
     with nogil:
         for last in range(size):
             if rows[last].root >= 0:
-                count_tree(rows, first, last, vectors, given, found)
+                if tree % parts == part:
+                    count_tree(rows, first, last, vectors, given, found)
+                tree += 1
                 first = last + 1
     return [count * weight for count, weight in zip(counts, weights)]

@@ -20,8 +20,12 @@ from headwise.trees import Profile, Tree
 
 Floats = NDArray[np.float32]
 
-_ROUNDS = (8, 12, 16)  # of EM after each split
-_NOISE = 0.3
+# After each split, so many steps of EM each look at a part of the trees and move the counts part of the way
+# there (Liang and Klein 2009). Two passes over all trees then put the rare rules right.
+_STEPS = (12, 16, 24)
+_TREES_PER_STEP = 6000
+_STEP_SIZE = 0.8
+_NOISE = 0.2
 _RULE_SMOOTHING = 0.03  # each state's rules are mixed with this much of the mean over its symbol's states
 _RULE_PRIOR = 1.0  # and with this many counts' worth more
 _WORD_PRIOR = 2.0  # a word's states are mixed with this many counts' worth of its tag's rare words
@@ -139,14 +143,21 @@ class CoarseTrainer:
         # A symbol that only passes through its unary rule keeps its state.
         passes = self.unary[:, 0] == self.unary[:, 1]
         weights[1][passes] *= states * np.eye(states, dtype=np.float32)
-        for split, rounds in enumerate(_ROUNDS, 1):
+        parts = 1 + int((self.nodes[:, 4] >= 0).sum()) // _TREES_PER_STEP
+        for split, steps in enumerate(_STEPS, 1):
             group = np.arange(states) * 2**split // states
             for part in (0, 2):
                 size = (len(weights[part]), *(2**split,) * len(shapes[part]))
                 noise = 1 + _NOISE * rng.uniform(-1, 1, size).astype(np.float32)
                 weights[part] *= noise[(slice(None), *np.ix_(*[group] * len(shapes[part])))]
-            for _ in range(rounds):
-                weights = self._maximised(expected_counts(self.nodes, weights), passes)
+            counts = expected_counts(self.nodes, weights)
+            for step in range(steps):
+                weights = self._maximised(counts, passes)
+                for total, new in zip(counts, expected_counts(self.nodes, weights, step % parts, parts), strict=True):
+                    total *= 1 - _STEP_SIZE
+                    total += _STEP_SIZE * parts * new
+        for _ in range(2):
+            weights = self._maximised(expected_counts(self.nodes, weights), passes)
         ratios = [
             weight.reshape(len(weight), np.prod(shape)) / np.maximum(column[:, None], 1e-30)
             for weight, column, shape in zip(weights, plain, shapes, strict=True)

@@ -1,0 +1,6 @@
+from headwise.parsing.parser import Parser
+
+class Workspace:
+    def __init__(self, parser: Parser) -> None: ...
+    @property
+    def labels(self) -> tuple[str, ...]: ...
