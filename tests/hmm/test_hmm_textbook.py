@@ -91,7 +91,9 @@ def test_t1_bigram_tagger():
     counts = np.array([[seen.get(tag, 0) for seen in words.values()] for tag in tags])
     transitions = bigrams / bigrams.sum(axis=1, keepdims=True)
     model = HMM(transitions[-1], transitions, counts / counts.sum(axis=1, keepdims=True))
-    [(path, score)] = model.n_best([list(words).index(word) for word in "the bear is on the move .".split()])
+    [(path, score)] = model.n_best(
+        [list(words).index(word) for word in ("the", "bear", "is", "on", "the", "move", ".")]
+    )
     assert " ".join(tags[state] for state in path) == "AT NN BEZ IN AT NN PERIOD"
     assert np.exp(score) == pytest.approx(9.15824e-7, rel=1e-5)
 
