@@ -1,6 +1,6 @@
 """K-best lists, confidence, function tags, traces, casing, other treebanks, and Collins's ablations.
 
-    HEADWISE_DATA=corpora python benchmarks/parser_details.py [PART...]
+HEADWISE_DATA=corpora python benchmarks/parser_details.py [PART...]
 """
 
 import sys
@@ -33,7 +33,8 @@ def kbest():
         scores = evaluate([tree] * len(parses), parses, profile=parser.profile).sentences
         chosen.append(parses[np.argmax([(2 * s.matched + 1e-9) / (s.gold + s.test + 1e-9) for s in scores])])
     cost = (times[2] - times[1]) / (times[1] - times[0])
-    print(f"50-best: oracle F1 {evaluate(gold, chosen).f1:.2f}, {np.mean(list(map(len, lists))):.0f} trees a list, {cost:.1f} times the time of parse")
+    oracle, size = evaluate(gold, chosen).f1, np.mean(list(map(len, lists)))
+    print(f"50-best: oracle F1 {oracle:.2f}, {size:.0f} trees a list, {cost:.1f} times the time of parse")
 
 
 def calibration_error(cases):
@@ -50,12 +51,18 @@ def confidence():
         nodes += [(node.confidence, right) for node, right in answers if node.confidence is not None]
         trees.append((parse.confidence, exact))
     sure = [right for value, right in nodes if value >= 0.9]
-    print(f"Calibration error: constituents {calibration_error(nodes):.2f}, trees {calibration_error(trees):.2f}")
-    print(f"At confidence 0.9: {len(sure) / len(nodes):.1%} of constituents are kept, and {np.mean(sure):.1%} of those are right")
+    print(
+        f"Calibration error: constituents {calibration_error(nodes):.2f}, trees {calibration_error(trees):.2f}"
+    )
+    print(
+        f"At confidence 0.9: {len(sure) / len(nodes):.1%} are kept, and {np.mean(sure):.1%} of those are right"
+    )
 
 
 def marks():
-    parses = [parse.tree for parse in Parser.load().parse_many(sentences(TEST), function_tags=True, traces=True)]
+    parses = [
+        parse.tree for parse in Parser.load().parse_many(sentences(TEST), function_tags=True, traces=True)
+    ]
     traces = evaluate_traces(treebank(TEST), parses)
     print(f"Function tags on correct brackets: F1 {evaluate_function_tags(treebank(TEST), parses).f1:.2f}")
     print(f"Traces: precision {traces.precision:.1f}, recall {traces.recall:.1f}")
@@ -66,12 +73,18 @@ def casing():
         parser, scores = Parser.load(preset=preset), []
         for change in (str, str.lower, str.upper):
             gold = [
-                normalise(tree, parser.profile).fold(lambda n, c=change: Tree(n.label, c(n.children[0])), lambda n, below: Tree(n.label, below))
+                normalise(tree, parser.profile).fold(
+                    lambda n, c=change: Tree(n.label, c(n.children[0])), lambda n, below: Tree(n.label, below)
+                )
                 for tree in treebank(TEST)
             ]
-            recased = ([escape_token(change(unescape_token(word))) for word in words] for words in sentences(TEST))
+            recased = (
+                [escape_token(change(unescape_token(word))) for word in words] for words in sentences(TEST)
+            )
             scores.append(evaluate(gold, parser.parse_many(recased)).f1)
-        print(f"{preset}: F1 lost to lower case {scores[0] - scores[1]:.2f}, to capitals {scores[0] - scores[2]:.2f}")
+        print(
+            f"{preset}: F1 lost to lower case {scores[0] - scores[1]:.2f}, to capitals {scores[0] - scores[2]:.2f}"
+        )
 
 
 def icepahc():
@@ -81,7 +94,9 @@ def icepahc():
     gold = [tree for tree in read_trees(last) if normalise(tree, written).children]
     for name, profile in [("its profile", written), ("an induced profile", induce_profile(train))]:
         parser = Parser.train(train, profile=profile)
-        parses = parser.parse_many(list(map(escape_token, normalise(tree, written).leaves())) for tree in gold)
+        parses = parser.parse_many(
+            list(map(escape_token, normalise(tree, written).leaves())) for tree in gold
+        )
         print(f"IcePaHC, {len(train):,} trees, with {name}: F1 {evaluate(gold, parses).f1:.2f}", flush=True)
 
 
@@ -91,10 +106,16 @@ def ablations():
         trees = Treebank(treebank("masc/train.mrg"))
         bundle = train_counts(trees, "model2", Inventory.of(trees.sentences))
         symbols = Parser(bundle)._model.symbols
-        for name, hidden in [("no distance", ("neighbour", "verb")), ("adjacency", ("verb",)), ("adjacency and verb", ())]:
+        for name, hidden in [
+            ("no distance", ("neighbour", "verb")),
+            ("adjacency", ("verb",)),
+            ("adjacency and verb", ()),
+        ]:
             scores = []
             for kind in ("model1", "model2"):
-                bundle.sections["lexicalized"] = trees.lexicalized(symbols, KINDS[kind].without(*hidden)).bundle
+                bundle.sections["lexicalized"] = trees.lexicalized(
+                    symbols, KINDS[kind].without(*hidden)
+                ).bundle
                 scores.append(evaluate(treebank(DEV)[::2], Parser(bundle).parse_many(sentences(DEV)[::2])).f1)
             print(f"| {name} | {scores[0]:.2f} | {scores[1]:.2f} |", flush=True)
 

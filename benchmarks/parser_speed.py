@@ -38,10 +38,14 @@ def threads_and_python():
     with ThreadPoolExecutor(2) as pool:
         pair = max(result.wall_seconds for result in pool.map(run, [command] * 2, [text] * 2))
     alone = one.wall_seconds - start.wall_seconds
-    print(f"Two threads: {alone / (two.wall_seconds - start.wall_seconds):.2f} times one; same output: {one.output == two.output}")
+    gain = alone / (two.wall_seconds - start.wall_seconds)
+    print(f"Two threads: {gain:.2f} times one; same output: {one.output == two.output}")
     print(f"Two processes: {2 * alone / (pair - start.wall_seconds):.2f} times one")
     parser, seconds = Parser.load(), one.processor_seconds - start.processor_seconds
-    for name, use in [("parse_many", lambda parse: None), ("parse_many, with every tree built and printed", str)]:
+    for name, use in [
+        ("parse_many", lambda parse: None),
+        ("parse_many, with every tree built and printed", str),
+    ]:
         _, taken = timed(lambda use=use: sum(1 for _ in map(use, parser.parse_many(TEST * 6))))
         print(f"{name}: {seconds / taken:.0%} of the command line's rate")
 
@@ -51,8 +55,13 @@ def latency_and_length(preset):
     short = [words for words in TEST if len(words) == 20]
     latency = statistics.median(timed(parser.parse, words)[1] for words in short * 3)
     # Too few real sentences have 200 words, so ten of 20 are joined by semicolons.
-    joined = [[token for words in short[i : i + 10] for token in (*words[:-1], ";")] for i in range(len(short) - 9)]
-    costs = [timed(lambda group=group: list(parser.parse_many(group)))[1] / sum(map(len, group)) for group in (short * 5, joined)]
+    joined = [
+        [token for words in short[i : i + 10] for token in (*words[:-1], ";")] for i in range(len(short) - 9)
+    ]
+    costs = [
+        timed(lambda group=group: list(parser.parse_many(group)))[1] / sum(map(len, group))
+        for group in (short * 5, joined)
+    ]
     print(f"| {preset} | {1e3 * latency:.1f} ms | {costs[1] / costs[0]:.1f} |")
 
 
@@ -65,7 +74,9 @@ def multiply_adds(bundle, preset):
         if name.endswith((".packed", ".weights"))
     )
     if guides.section(preset).metadata["encoder"] == "transformer":
-        pieces = Speller(guides.section("pieces")).words([word for words in TEST for word in words])["count"].sum()
+        pieces = (
+            Speller(guides.section("pieces")).words([word for words in TEST for word in words])["count"].sum()
+        )
         total *= (pieces + 2 * len(TEST)) / TOKENS
     return total
 
@@ -92,6 +103,10 @@ if __name__ == "__main__":
     print("\n| Preset | One 20-word sentence | Time per token, 200 words against 20 |\n|---|---|---|")
     for preset in PRESETS:
         latency_and_length(preset)
-    print("\n| µs a token | Tokenizer and look-up | Guide | Chart | Output | Multiply-adds | Guide's limit |\n" + "|---" * 7 + "|")
+    print(
+        "\n| µs a token | Tokenizer and look-up | Guide | Chart | Output | Multiply-adds | Guide's limit |\n"
+        + "|---" * 7
+        + "|"
+    )
     for preset in PRESETS:
         profile(preset)

@@ -58,14 +58,18 @@ def over_gold_words(line, gold):
     if len(tree.leaves()) != len(words):
         return Tree("ROOT", [Tree("NN", word) for word in words])
     respelled = iter(words)
-    tree = tree.fold(lambda node: Tree(node.label, next(respelled)), lambda node, below: Tree(node.label, below))
+    tree = tree.fold(
+        lambda node: Tree(node.label, next(respelled)), lambda node, below: Tree(node.label, below)
+    )
     return Tree("ROOT", tree.children)
 
 
 def measured(command, repeats):
     """F1, tag accuracy, sentences a second, and seconds and megabytes as the table shows them."""
     gold, text = treebank(TEST), token_lines(sentences(TEST))
-    first = min((run(command, "The cat sat on the mat .\n") for _ in range(3)), key=lambda one: one.wall_seconds)
+    first = min(
+        (run(command, "The cat sat on the mat .\n") for _ in range(3)), key=lambda one: one.wall_seconds
+    )
     whole = run(command, text * repeats)
     lines = [line for line in whole.output.splitlines() if line.startswith("(")][: len(gold)]
     scores = evaluate(gold, [over_gold_words(*pair) for pair in zip(lines, gold, strict=True)])
@@ -87,14 +91,20 @@ def plot(points, path):
 
     pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "headwise", "font.size": 10})
     figure, axes = pyplot.subplots(figsize=(7.5, 4.4))
-    groups = [("headwise", "#1f4e8c", "#1f4e8c"), ("peer, same run", "#b35900", "#b35900"), ("peer, not rerun", "#b35900", "white")]
+    groups = [
+        ("headwise", "#1f4e8c", "#1f4e8c"),
+        ("peer, same run", "#b35900", "#b35900"),
+        ("peer, not rerun", "#b35900", "white"),
+    ]
     for group, edge, face in groups:
         chosen = {name: point for name, (kind, *point) in points.items() if kind == group}
         f1s, ratios = zip(*chosen.values(), strict=True)
         axes.scatter(ratios, f1s, s=45, edgecolors=edge, facecolors=face, label=group, zorder=3)
         for name, (f1, ratio) in chosen.items():
             below = name in ("BLLIP", "Model 1", "teacher alone")
-            axes.annotate(name, (ratio, f1), (0, -15 if below else 7), textcoords="offset points", ha="center")
+            axes.annotate(
+                name, (ratio, f1), (0, -15 if below else 7), textcoords="offset points", ha="center"
+            )
     axes.set(xscale="log", xlabel="Speed on one core, as a multiple of OpenNLP's", ylabel="F1 on MASC test")
     axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}×"))
     axes.margins(0.1)
@@ -117,11 +127,18 @@ def main(plot_path):
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
         return f1, rate / peer[2]
 
-    print("| Parser | F1 | Tags | Sentences/s | Ratio | First answer | Peak memory | Training |\n" + "|---" * 8 + "|")
+    print(
+        "| Parser | F1 | Tags | Sentences/s | Ratio | First answer | Peak memory | Training |\n"
+        + "|---" * 8
+        + "|"
+    )
     points["OpenNLP"] = ("peer, same run", *report("OpenNLP", *peer))
     command = [*HEADWISE, "parse", "--input", "tokens"]
     for preset, repeats in zip(PRESETS, (10, 5, 1), strict=True):
-        points[preset] = ("headwise", *report(f"bundled, {preset}", *measured([*command, "--preset", preset], repeats)))
+        points[preset] = (
+            "headwise",
+            *report(f"bundled, {preset}", *measured([*command, "--preset", preset], repeats)),
+        )
     others = {f"bundled, {preset}": Parser.load(preset=preset) for preset in PRESETS}
     for kind, name in [("counts", "counts only"), ("model2", "Model 2"), ("model1", "Model 1")]:
         path, training = trained(kind)
@@ -131,7 +148,9 @@ def main(plot_path):
     for preset in PRESETS:
         parser = others[f"bundled, {preset}"]
         alone = parser._engine.preset.searching(margin=0, skip_certain=True)
-        point = report(f"guide alone, {preset}", *in_process(with_engine(parser, alone, parser._engine.network)))
+        point = report(
+            f"guide alone, {preset}", *in_process(with_engine(parser, alone, parser._engine.network))
+        )
     points["teacher alone"] = ("headwise", *point)
     report("bundled chart alone", *in_process(with_engine(parser, settings.COUNTS["accurate"], None)))
     if plot_path:

@@ -24,7 +24,11 @@ from headwise.text.tokenizer import Tokenizer
 from headwise.trees import Profile
 
 TEACHER = "sentence-transformers/all-MiniLM-L12-v2"
-TOKENS = {"text/eltec": 2_700_000, "text/state-of-the-union": 1_200_000, "craft": 250_000}  # labelled by the teacher
+TOKENS = {
+    "text/eltec": 2_700_000,
+    "text/state-of-the-union": 1_200_000,
+    "craft": 250_000,
+}  # labelled by the teacher
 PASSES = {"fast": 1.4, "default": 2.0}
 
 
@@ -45,7 +49,9 @@ def text(data: Path, craft: Treebank) -> Iterator[list[str]]:
 
 
 def english_recipe(data: Path, folder: Path) -> tuple[Treebank, Recipe]:
-    masc, craft = (Treebank(read_trees(data / name / "train.mrg"), Profile.load()) for name in ("masc", "craft"))
+    masc, craft = (
+        Treebank(read_trees(data / name / "train.mrg"), Profile.load()) for name in ("masc", "craft")
+    )
     recipe = Recipe(
         masc.sentences,
         Inventory.of(masc.sentences + craft.sentences),

@@ -64,7 +64,9 @@ class Exhaustive:
         labels += [symbols.base_np] * (bottom and category == self.noun_phrase)
         found = [top for label in labels for row in rows for top in self.local_trees(label, row)]
         bases = [top for top in found if top.label == symbols.base_np]
-        return found + [Analysis(category, *top[1:3], 0, ((top, False),), top.bonus, silent=True) for top in bases]
+        return found + [
+            Analysis(category, *top[1:3], 0, ((top, False),), top.bonus, silent=True) for top in bases
+        ]
 
     def local_trees(self, label, row):
         symbols = self.symbols
@@ -73,7 +75,8 @@ class Exhaustive:
         if self.model.has_gaps and takes[symbols.trace] and not any(child.gap for child in row):
             edges = [row[0].start, *(child.end for child in row)]
             choices += [
-                (*row[:i], Analysis(symbols.trace, edge, edge, gap=True), *row[i:]) for i, edge in enumerate(edges)
+                (*row[:i], Analysis(symbols.trace, edge, edge, gap=True), *row[i:])
+                for i, edge in enumerate(edges)
             ]
         for children in choices:
             gaps = sum(child.gap for child in children)
@@ -83,16 +86,22 @@ class Exhaustive:
             binds = label == symbols.category("SBAR") and not traced
             for head, gap in itertools.product(range(len(children)), {bool(gaps), bool(gaps) and not binds}):
                 bases = [i for i, child in enumerate(children) if child.label == symbols.base_np]
-                misplaced = bases and label != symbols.base_np and (label != self.noun_phrase or bases != [head])
+                misplaced = (
+                    bases and label != symbols.base_np and (label != self.noun_phrase or bases != [head])
+                )
                 if misplaced or children[head].label == symbols.trace:
                     continue
                 marks = [
-                    [True] if child.label == symbols.trace else [False, True][: 1 + (i != head and takes[child.label])]
+                    [True]
+                    if child.label == symbols.trace
+                    else [False, True][: 1 + (i != head and takes[child.label])]
                     for i, child in enumerate(children)
                 ]
                 for marked in itertools.product(*marks):
                     pairs = tuple(zip(children, marked, strict=True))
-                    yield Analysis(label, row[0].start, row[-1].end, head, pairs, sum(c.bonus for c in row), gap)
+                    yield Analysis(
+                        label, row[0].start, row[-1].end, head, pairs, sum(c.bonus for c in row), gap
+                    )
 
     def log_probabilities(self, analyses, words):
         nodes, children, bounds = [], [], [0]

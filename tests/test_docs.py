@@ -13,7 +13,9 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-COMMAND = re.compile(r"^\$ ((?:.*<< ?'?(\w+)'?.*\n(?s:.*?)^\2|(?:.*\\\n)*.*)\n)((?:(?!\$ ).*\n)*)", re.MULTILINE)
+COMMAND = re.compile(
+    r"^\$ ((?:.*<< ?'?(\w+)'?.*\n(?s:.*?)^\2|(?:.*\\\n)*.*)\n)((?:(?!\$ ).*\n)*)", re.MULTILINE
+)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -23,13 +25,19 @@ def run_console(block):
     environment = {**os.environ, "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
     for command, _, wanted in COMMAND.findall(block):
         done = subprocess.run(
-            ["bash", "-c", command], env=environment, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8"
+            ["bash", "-c", command],
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
         )
         assert done.returncode == 0, f"{command}{done.stderr}"
         assert doctest.OutputChecker().check_output(wanted, done.stdout, FLAGS), f"{command}{done.stdout}"
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
+)
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}

@@ -2,8 +2,8 @@
 
 import string
 
-import toy
 import torch
+import toy
 import transformers
 
 from headwise.guide.training.student import Shape

@@ -21,7 +21,10 @@ def entries(bundle, preset, sentences):
 @pytest.mark.parametrize("name", instruction_sets()[1:])
 @pytest.mark.parametrize("preset", ["default", "accurate"])
 def test_every_instruction_set_gives_the_portable_paths_bits(monkeypatch, name, preset):
-    cases = [(toy.guided_bundle(), [*toy.SENTENCES, toy.SENTENCES[2] * 4]), (load_model(BUNDLED_MODEL), [["Go", "on"]])]
+    cases = [
+        (toy.guided_bundle(), [*toy.SENTENCES, toy.SENTENCES[2] * 4]),
+        (load_model(BUNDLED_MODEL), [["Go", "on"]]),
+    ]
     found = {}
     for kernels in ("portable", name):
         monkeypatch.setenv("HEADWISE_KERNELS", kernels)
@@ -34,7 +37,10 @@ def test_every_instruction_set_gives_the_portable_paths_bits(monkeypatch, name, 
 def test_a_sentences_scores_do_not_depend_on_its_batch(preset):
     sentences = [*toy.SENTENCES, [], ["naïve", "日本", "x" * 500], ["unbelievably"] * 400]
     bundle = toy.guided_bundle()
-    assert entries(bundle, preset, sentences * 7) == [entries(bundle, preset, [words])[0] for words in sentences] * 7
+    assert (
+        entries(bundle, preset, sentences * 7)
+        == [entries(bundle, preset, [words])[0] for words in sentences] * 7
+    )
 
 
 def test_unknown_kernels_are_refused(monkeypatch):
@@ -51,4 +57,11 @@ def test_tag_candidates_are_sorted_and_cover_every_token():
 
 
 def test_the_guide_serves_the_bundled_tagger():
-    assert Tagger.load().tag(["She", "can", "book", "the", "book", "."]) == ["PRP", "MD", "VB", "DT", "NN", "."]
+    assert Tagger.load().tag(["She", "can", "book", "the", "book", "."]) == [
+        "PRP",
+        "MD",
+        "VB",
+        "DT",
+        "NN",
+        ".",
+    ]

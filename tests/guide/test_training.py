@@ -44,14 +44,21 @@ def assert_same_scores(plain, compiled):
             vectors = plain([words])
             gates, left, right = plain.head.scores(vectors)
             labels = plain.head.label(torch.relu(left[0, start] + right[0, end])).log_softmax(-1)
-            tags = plain.head.tag(vectors)[0].log_softmax(-1)[leaves["start"].tolist(), leaves["label"].tolist()]
-        for found, wanted in [(leaves, tags), (spans, gates[0, start, end] + labels[range(len(spans)), chain])]:
+            tags = plain.head.tag(vectors)[0].log_softmax(-1)[
+                leaves["start"].tolist(), leaves["label"].tolist()
+            ]
+        for found, wanted in [
+            (leaves, tags),
+            (spans, gates[0, start, end] + labels[range(len(spans)), chain]),
+        ]:
             assert np.abs(found["score"] - wanted.numpy()).mean() < 0.05 * wanted.std()
 
 
 def test_the_compiled_transformer_agrees_with_pytorch(bert, monkeypatch):
     monkeypatch.setattr(teacher, "_BITS", 6)
-    assert_same_scores(bert, Network(bert.export([[words] for words in toy.SENTENCES]), Speller(bert.export_pieces())))
+    assert_same_scores(
+        bert, Network(bert.export([[words] for words in toy.SENTENCES]), Speller(bert.export_pieces()))
+    )
 
 
 @pytest.mark.parametrize("with_pieces", [False, True])
@@ -66,7 +73,18 @@ def test_the_compiled_lstm_agrees_with_pytorch(bert, with_pieces):
 def test_words_are_cut_into_the_pieces_that_the_teacher_saw(bert):
     pieces = bert.export_pieces()
     names = Vocabulary(pieces.section("vocabulary")).words
-    words = ["Dogs", "SLEEPING", "dog-cat's", "Café", "x7", "日本", "abcdefghij", "a.b.c.d.e", "[SEP]", "\x00"]
+    words = [
+        "Dogs",
+        "SLEEPING",
+        "dog-cat's",
+        "Café",
+        "x7",
+        "日本",
+        "abcdefghij",
+        "a.b.c.d.e",
+        "[SEP]",
+        "\x00",
+    ]
     for word, found in zip(words, Speller(pieces).words(words), strict=True):
         wanted = bert.tokenizer.convert_ids_to_tokens(bert.pieces(word))
         assert [names[piece] for piece in found["pieces"][: found["count"]]] == wanted
@@ -74,19 +92,27 @@ def test_words_are_cut_into_the_pieces_that_the_teacher_saw(bert):
 
 def test_compensated_rounding_beats_plain_rounding():
     torch.manual_seed(0)
-    inputs, weight = torch.randn(2000, 8) @ torch.randn(8, 96) + 0.1 * torch.randn(2000, 96) + 1, torch.randn(16, 96)
+    inputs, weight = (
+        torch.randn(2000, 8) @ torch.randn(8, 96) + 0.1 * torch.randn(2000, 96) + 1,
+        torch.randn(16, 96),
+    )
     moments = InputMoments(96)
     moments.add(inputs)
     levels, scales, bias = moments.round(weight, torch.zeros(16), 4)
     nearest = (weight / scales[:, None]).round().clamp(-8, 7)
-    errors = [(inputs @ (q * scales[:, None] - weight).T + b).std() for q, b in [(levels, bias), (nearest, 0)]]
+    errors = [
+        (inputs @ (q * scales[:, None] - weight).T + b).std() for q, b in [(levels, bias), (nearest, 0)]
+    ]
     assert -8 <= levels.min() <= levels.max() <= 7
     assert errors[0] < errors[1] / 2
 
 
 def test_both_kinds_of_teacher_label_alike(bert, tmp_path):
     compiled = Network(bert.export([[words] for words in toy.SENTENCES]), Speller(bert.export_pieces()))
-    plain, fast = (labelling.labelled(toy.SENTENCES, one, tmp_path / name) for one, name in [(bert, "a"), (compiled, "b")])
+    plain, fast = (
+        labelling.labelled(toy.SENTENCES, one, tmp_path / name)
+        for one, name in [(bert, "a"), (compiled, "b")]
+    )
     for first, second in zip(plain, fast, strict=True):
         for a, b in [(first.tags, second.tags), (first.spans, second.spans)]:
             a, b = ({tuple(row[:-1]): row[-1] for row in rows.tolist()} for rows in (a, b))
@@ -111,7 +137,9 @@ def test_interrupted_training_resumes_to_the_same_weights(tmp_path, monkeypatch)
     with pytest.raises(KeyboardInterrupt):
         trained("resumed", stop_halfway)
     steps = []
-    assert torch.equal(trained("resumed", lambda step, _: steps.append(step)), trained("whole", lambda *_: None))
+    assert torch.equal(
+        trained("resumed", lambda step, _: steps.append(step)), trained("whole", lambda *_: None)
+    )
     assert steps == [3, 4]
 
 

@@ -62,9 +62,13 @@ def demands(draw):
     words = draw(st.sampled_from([words for words in toy.SENTENCES if len(words) > 3]))
     places = st.sampled_from([(i, j) for i in range(len(words)) for j in range(i + 1, len(words) + 1)])
     labels = st.sampled_from(["NP", "VP", "S", "PP"])
-    spans = st.lists(st.one_of(places, st.builds(lambda place, label: (*place, label), places, labels)), max_size=3)
+    spans = st.lists(
+        st.one_of(places, st.builds(lambda place, label: (*place, label), places, labels)), max_size=3
+    )
     tags = st.dictionaries(st.integers(0, len(words) - 1), st.sampled_from(["NN", "VBD", "IN"]), max_size=2)
-    return words, draw(st.fixed_dictionaries({"tags": tags, "require": spans, "forbid": spans, "root": st.none() | labels}))
+    return words, draw(
+        st.fixed_dictionaries({"tags": tags, "require": spans, "forbid": spans, "root": st.none() | labels})
+    )
 
 
 @given(demands())
@@ -76,7 +80,9 @@ def test_constraints_always_hold(parser, case):
         # Only two demands on one span, or crossing ones, can be at odds.
         required = [span[:2] for span in asked["require"]]
         places = [*required, *(span[:2] for span in asked["forbid"]), (0, len(words))]
-        assert len(set(places)) < len(places) or any(a < c < b < d for a, b in required for c, d in required), error
+        assert len(set(places)) < len(places) or any(
+            a < c < b < d for a, b in required for c, d in required
+        ), error
         return
     for parse in parses:
         found = {key for n in parse.constituents() for key in ((n.start, n.end), (n.start, n.end, n.label))}
@@ -96,7 +102,10 @@ def test_constraints_that_the_best_tree_meets_change_nothing(parser):
     ("asked", "message"),
     [
         ({"require": [(0, 2), (1, 3, "NP")]}, r"\(0, 2\) and \(1, 3, 'NP'\) cross"),
-        ({"require": [(0, 2, "NP")], "forbid": [(0, 2)]}, r"\(0, 2, 'NP'\) is required, and \(0, 2\) forbidden"),
+        (
+            {"require": [(0, 2, "NP")], "forbid": [(0, 2)]},
+            r"\(0, 2, 'NP'\) is required, and \(0, 2\) forbidden",
+        ),
         ({"root": "S", "forbid": [(0, 6, "S")]}, r"forbidden \(0, 6, 'S'\), root 'S'"),
         ({"require": [(0, 9)]}, "runs past"),
         ({"require": [(2, 2)]}, "empty"),
@@ -124,7 +133,15 @@ def test_a_chain_lattice_gives_the_strings_parse(kind):
 @pytest.mark.parametrize("seed", range(10))
 def test_a_lattices_best_score_is_the_best_over_its_paths(seed):
     rng, parser = random.Random(seed), toy.parser("model2")
-    choices = [(0, 1, "The"), (0, 1, "A"), (1, 2, "dog"), (1, 2, "saw"), (0, 2, "She"), (2, 3, "saw"), (2, 3, "fed")]
+    choices = [
+        (0, 1, "The"),
+        (0, 1, "A"),
+        (1, 2, "dog"),
+        (1, 2, "saw"),
+        (0, 2, "She"),
+        (2, 3, "saw"),
+        (2, 3, "fed"),
+    ]
     choices += [(3, 4, "the"), (4, 5, "cat"), (4, 5, "bark"), (3, 5, "dogs"), (2, 5, "slept"), (5, 6, ".")]
     lattice = Lattice.from_arcs([(*arc, -4 * rng.random()) for arc in choices], 0, {6: 0.0})
     by_path = [(parser.parse_lattice(Lattice.chain(words)), score) for words, score in lattice.paths()]

@@ -73,7 +73,9 @@ def test_an_open_beam_agrees_with_enumeration(kind, seed):
     assert best[shown(parse)] == pytest.approx(parse.score)
     assert forest.count() == len(analyses)
     assert forest.log_probability == pytest.approx(np.logaddexp.reduce(logs))
-    assert forest.posteriors() == pytest.approx({row: min(share, 1) for row, share in shares.items()}, abs=1e-6)
+    assert forest.posteriors() == pytest.approx(
+        {row: min(share, 1) for row, share in shares.items()}, abs=1e-6
+    )
     listed = list(forest)
     assert [parse.score for parse in listed] == pytest.approx(sorted(best.values(), reverse=True))
     assert {shown(parse): parse.score for parse in listed} == pytest.approx(dict(best))
@@ -83,7 +85,9 @@ def test_an_open_beam_agrees_with_enumeration(kind, seed):
 def test_the_chart_scores_training_trees_as_their_events_do(kind):
     parser = toy.parser(kind)
     model, treebank = parser._model.lexicalized, Treebank(toy.TREES)
-    annotation = Annotation(treebank.full, model.symbols, complements=KINDS[kind].complements, gaps=KINDS[kind].gaps)
+    annotation = Annotation(
+        treebank.full, model.symbols, complements=KINDS[kind].complements, gaps=KINDS[kind].gaps
+    )
     from_events = model.log_probabilities(annotation, treebank.batch)
     assert [parser.log_probability(tree) for tree in toy.TREES] == pytest.approx(from_events.tolist())
 

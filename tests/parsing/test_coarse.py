@@ -49,19 +49,28 @@ def total_weight(bundle, tags, without=None):
 @pytest.mark.parametrize("grammars", [0, 1])
 def test_posteriors_equal_the_share_of_weight_that_needs_each_span(grammars):
     bundle = TRAINER.bundle(grammars)
-    tags = [INVENTORY.tag_numbers[tag] for tag in "PRP VBD NNS IN NNS .".split()]
+    tags = [INVENTORY.tag_numbers[tag] for tag in ["PRP", "VBD", "NNS", "IN", "NNS", "."]]
     leaves = np.array([(i, i + 1, tag, i, 0, 1) for i, tag in enumerate(tags)], ENTRY)
     unpruned = load_grammars(bundle, INVENTORY, Pruning(beam=1e-20, cutoff=1e-12, floor=1e-7))
-    _, _, spans = unpruned.table(SpanTable([(len(tags), leaves, leaves[:0])]), np.zeros(len(tags), np.int32))[0]
+    _, _, spans = unpruned.table(SpanTable([(len(tags), leaves, leaves[:0])]), np.zeros(len(tags), np.int32))[
+        0
+    ]
     total = total_weight(bundle, tags)
     assert ((spans["probability"] > 1e-3) & (spans["probability"] < 0.999)).any()
     for start, end, chain, _, _, probability in spans.tolist():
-        assert probability == pytest.approx(1 - total_weight(bundle, tags, (start, end, chain)) / total, abs=1e-4)
+        assert probability == pytest.approx(
+            1 - total_weight(bundle, tags, (start, end, chain)) / total, abs=1e-4
+        )
 
 
 def test_expected_counts_add_up_to_the_observed_ones():
     rng = np.random.default_rng(0)
-    sizes = [(len(TRAINER.binary), K, K, K), (len(TRAINER.unary), K, K), (len(TRAINER.lexicon), K), (TRAINER.symbols, K)]
+    sizes = [
+        (len(TRAINER.binary), K, K, K),
+        (len(TRAINER.unary), K, K),
+        (len(TRAINER.lexicon), K),
+        (TRAINER.symbols, K),
+    ]
     binary, unary, lexicon, root = expected_counts(TRAINER.nodes, [rng.random(size) for size in sizes])
     nodes = TRAINER.nodes
     assert binary.sum((1, 2, 3)) == pytest.approx(np.bincount(nodes[nodes[:, 2] >= 0, 1]), rel=1e-4)

@@ -22,7 +22,12 @@ def annotated(text, kind="model3"):
     names = [*symbols.names[:-3], "NPB", "SG", "TRACE"]
 
     def show(node, is_head):
-        label = "*" * is_head + names[found.labels[node]] + "-C" * found.complement[node] + "+gap" * found.gap[node]
+        label = (
+            "*" * is_head
+            + names[found.labels[node]]
+            + "-C" * found.complement[node]
+            + "+gap" * found.gap[node]
+        )
         children = found.children[found.child_bounds[node] : found.child_bounds[node + 1]]
         below = " ".join(show(child, i == int(found.heads[node])) for i, child in enumerate(children))
         return f"({label} {below})" if below else label
@@ -80,7 +85,9 @@ def test_distributions_sum_to_one(kind, least_gain):
     symbols = Symbols(Inventory.of(treebank.sentences), treebank.profile)
     classes = {"dog": "00", "cat": "00", "saw": "1", "fed": "1"}
     model = treebank.lexicalized(symbols, KINDS[kind], classes, least_gain)
-    annotation = Annotation(treebank.full, symbols, complements=KINDS[kind].complements, gaps=KINDS[kind].gaps)
+    annotation = Annotation(
+        treebank.full, symbols, complements=KINDS[kind].complements, gaps=KINDS[kind].gaps
+    )
     events = model.compiled.events(annotation, word_numbers(model.vocabulary, treebank.batch))
     sizes = outcome_counts(symbols, len(model.vocabulary), tag_table=kind == "counts")
     rng = np.random.default_rng(0)

@@ -77,7 +77,9 @@ def test_traces_are_restored_and_coindexed(kind, number):
 
 def test_the_bundled_model_offers_function_tags_and_traces(english):
     parse = english.parse("I liked the book that she wrote.", function_tags=True, traces=True)
-    assert "(SBAR (WHNP-1 (WDT that)) (S (NP-SBJ (PRP she)) (VP (VBD wrote) (NP (-NONE- *T*-1)))))" in str(parse)
+    assert "(SBAR (WHNP-1 (WDT that)) (S (NP-SBJ (PRP she)) (VP (VBD wrote) (NP (-NONE- *T*-1)))))" in str(
+        parse
+    )
     assert [node.label for node in parse.constituents("NP")].count("NP-SBJ") == 2
 
 
@@ -100,14 +102,21 @@ def test_a_supplied_tree_gets_the_probability_that_the_parse_has():
 def test_a_saved_model_parses_alike(tmp_path):
     toy.parser().save(tmp_path / "toy.hw")
     found = Parser.load(tmp_path / "toy.hw").parse_many(toy.SENTENCES)
-    assert [(str(p), p.score) for p in found] == [(str(p), p.score) for p in toy.parser().parse_many(toy.SENTENCES)]
+    assert [(str(p), p.score) for p in found] == [
+        (str(p), p.score) for p in toy.parser().parse_many(toy.SENTENCES)
+    ]
 
 
 def test_a_pickled_parse_leaves_its_batch_behind():
     parse = list(toy.parser().parse_many(toy.SENTENCES * 50))[3]
     data = pickle.dumps(parse)
     copy = pickle.loads(data)
-    assert (copy.tree, copy.tags, copy.offsets, copy.score) == (parse.tree, parse.tags, parse.offsets, parse.score)
+    assert (copy.tree, copy.tags, copy.offsets, copy.score) == (
+        parse.tree,
+        parse.tags,
+        parse.offsets,
+        parse.score,
+    )
     assert len(data) < 10_000
 
 

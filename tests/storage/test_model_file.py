@@ -7,13 +7,19 @@ from headwise.storage import Bundle, atomic_write, load_model, model_from_bytes,
 
 
 def sample():
-    inner = Bundle({"name": "ü"}, {"bytes": np.arange(3, dtype=np.uint8), "none": np.zeros((0, 2), np.float16)})
-    return Bundle({"kind": "sample"}, {"grid": np.eye(4)[:, ::2]}, {"outer": Bundle(sections={"inner": inner})})
+    inner = Bundle(
+        {"name": "ü"}, {"bytes": np.arange(3, dtype=np.uint8), "none": np.zeros((0, 2), np.float16)}
+    )
+    return Bundle(
+        {"kind": "sample"}, {"grid": np.eye(4)[:, ::2]}, {"outer": Bundle(sections={"inner": inner})}
+    )
 
 
 def test_a_bundle_comes_back_whole_and_read_only(tmp_path):
     save_model(tmp_path / "model", sample())
-    for (path, found), (_, wanted) in zip(load_model(tmp_path / "model").walk(), sample().walk(), strict=True):
+    for (path, found), (_, wanted) in zip(
+        load_model(tmp_path / "model").walk(), sample().walk(), strict=True
+    ):
         assert (found.metadata, found.arrays.keys()) == (wanted.metadata, wanted.arrays.keys()), path
         for name, array in found.arrays.items():
             np.testing.assert_array_equal(array, wanted.arrays[name], strict=True)

@@ -32,7 +32,11 @@ model_output_option = click.option(
     "-o", "--output", metavar="MODEL", required=True, help="The model file to write."
 )
 threads_option = click.option(
-    "--threads", type=click.IntRange(1, 1024), default=1, metavar="N", help="The output does not depend on it."
+    "--threads",
+    type=click.IntRange(1, 1024),
+    default=1,
+    metavar="N",
+    help="The output does not depend on it.",
 )
 skip_invalid_option = click.option(
     "--skip-invalid", is_flag=True, help="Pass over malformed entries and count them, rather than stop."
@@ -53,9 +57,13 @@ def check_output(output: str | None, inputs: Sequence[str | None]) -> None:
         raise click.UsageError(f"cannot write {output}: its folder is read-only")
     if not os.path.isfile(output):
         return
-    with contextlib.suppress(AttributeError, OSError, ValueError):  # Standard input may be closed, or no file.
+    with contextlib.suppress(
+        AttributeError, OSError, ValueError
+    ):  # Standard input may be closed, or no file.
         if os.path.samestat(os.fstat(sys.stdin.fileno()), os.stat(output)):
-            raise click.UsageError(f"{output} is also standard input, and would be lost: give -o another name")
+            raise click.UsageError(
+                f"{output} is also standard input, and would be lost: give -o another name"
+            )
     for name in filter(None, inputs):
         if os.path.isdir(name):
             clash = target.startswith(os.path.join(os.path.realpath(name), ""))

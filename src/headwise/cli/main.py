@@ -53,7 +53,9 @@ def run(arguments: Sequence[str]) -> int:
     except HeadwiseError as error:
         return _fail(str(error))
     except OSError as error:
-        return _fail(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error))
+        return _fail(
+            f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
+        )
     except MemoryError:
         return _fail("out of memory. Split the input, or use fewer threads.")
     return 0

@@ -65,7 +65,10 @@ class ParseJob:
         return max(self.parser._engine.batch_tokens // (self.kbest or 1), 64)
 
     def write(
-        self, inputs: Iterable[TokenBatch | Lattice], out: BinaryIO, advance: Callable[[int], None] = lambda _: None
+        self,
+        inputs: Iterable[TokenBatch | Lattice],
+        out: BinaryIO,
+        advance: Callable[[int], None] = lambda _: None,
     ) -> None:
         """Parse and write each input as it arrives, telling `advance` how many sentences it had."""
         self.details.check(self.parser._model)
@@ -106,7 +109,9 @@ class ParseJob:
         if not isinstance(source, TokenBatch):
             lists = [[details.decorated(engine.model, self.parser.parse_lattice(source))]]
         elif self.kbest is not None:
-            lists = [details.alternatives(engine, source.slice(i, i + 1), self.kbest) for i in range(len(source))]
+            lists = [
+                details.alternatives(engine, source.slice(i, i + 1), self.kbest) for i in range(len(source))
+            ]
         elif self.format == "ptb" and details == Details():  # the usual case makes no object for a token
             parsed = engine.parse(source)
             return _Piece(len(source), np.flatnonzero(parsed.trees["status"]).tolist(), parsed.lines())

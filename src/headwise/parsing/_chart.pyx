@@ -140,7 +140,8 @@ cdef class Chart:
         self._settings = vars(settings)
         if not (0 <= settings.margin < 1e9 and settings.width > 0 and 0 < settings.effort <= 10**7):
             raise ValueError("the search settings are impossible")
-        if not all([0 <= weight < 1e3 for weight in (settings.model_weight, settings.span_weight, settings.tag_weight)]):
+        weights = (settings.model_weight, settings.span_weight, settings.tag_weight)
+        if not all([0 <= weight < 1e3 for weight in weights]):
             raise ValueError("the weights are impossible")
 
     def parse(self, SpanTable table not None, const int32_t[::1] words, const double[::1] arc_scores=None):

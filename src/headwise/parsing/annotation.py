@@ -104,7 +104,9 @@ class Annotation:
         if label != symbols.base_np:
             keeps_head = category == profile.base_np and len(overt) > 1
             keeps_head = keeps_head and profile.coordinator_tags.isdisjoint(categories)
-            nodes = [node if keeps_head and i == head else self._wrapped(node) for i, node in enumerate(nodes)]
+            nodes = [
+                node if keeps_head and i == head else self._wrapped(node) for i, node in enumerate(nodes)
+            ]
             if self._marks_complements and len(kept) > 1 and category != ROOT:
                 self._mark_complements(tree.label, kept, nodes, head)
         node = self._add(label, head, nodes)

@@ -19,7 +19,9 @@ from headwise.trees._walk import flatten
 _EXTREME = 1e-4  # a forest is pruned, so it cannot tell posteriors nearer to 0 or 1 apart
 
 
-def add_confidence(parse: Parse, posteriors: Mapping[Constituent, float], calibration: Sequence[float]) -> None:
+def add_confidence(
+    parse: Parse, posteriors: Mapping[Constituent, float], calibration: Sequence[float]
+) -> None:
     product = 1.0
     for node in parse.constituents():
         node.confidence = _mapped(posteriors.get((node.label, node.start, node.end), 0), *calibration[:2])

@@ -55,7 +55,9 @@ class Details:
         """Both models read the plain tree, so both run before either changes it."""
         traces = find_traces(model.trace_model, parse.tree) if self.traces else []
         if self.function_tags:
-            for node, tags in zip(parse.tree.subtrees(), model.function_tagger.predict(parse.tree), strict=True):
+            for node, tags in zip(
+                parse.tree.subtrees(), model.function_tagger.predict(parse.tree), strict=True
+            ):
                 node.label = "-".join((node.label, *tags))
             # Function tags are what defines a complement, so they overrule the chart's guess.
             mark_complements_by_rule(parse.tree, model.profile)

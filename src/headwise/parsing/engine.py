@@ -44,7 +44,9 @@ class Engine:
     def words(self, batch: TokenBatch) -> NDArray[np.int32]:
         return word_numbers(self.model.lexicalized.vocabulary, batch)
 
-    def table(self, batch: TokenBatch, bounds: NDArray[np.int32], words: NDArray[np.int32], *, wide: bool = False) -> SpanTable:
+    def table(
+        self, batch: TokenBatch, bounds: NDArray[np.int32], words: NDArray[np.int32], *, wide: bool = False
+    ) -> SpanTable:
         """The span table of the stretches of the batch between `bounds`; if `wide`, with enough for a forest."""
         preset = self.preset
         cutoff = (preset.wide if wide else preset.search).span_cutoff
@@ -79,7 +81,9 @@ class Engine:
             leaves = leaves[given[rows[leaves, TOKEN]] >= 0]
             rows[leaves, LABEL] = given[rows[leaves, TOKEN]]
             names = [*names, *numbers]
-        return ParsedBatch(batch, rows, trees, names, self.model.profile, self.model.lexicalized.has_complements)
+        return ParsedBatch(
+            batch, rows, trees, names, self.model.profile, self.model.lexicalized.has_complements
+        )
 
     def _with_given_tags(self, table: SpanTable, tags: list[str]) -> SpanTable:
         """A token with no given tag, or with one that the model lacks, keeps its candidates."""
@@ -87,7 +91,9 @@ class Engine:
         for tag in sorted(set(tags) - known.keys() - self._unknown_tags - {""}):
             if len(self._unknown_tags) < _MOST_WARNINGS:
                 self._unknown_tags.add(tag)
-                message = f"the model has no tag {tag!r}: words with it are parsed by their spelling and context"
+                message = (
+                    f"the model has no tag {tag!r}: words with it are parsed by their spelling and context"
+                )
                 warnings.warn(message, HeadwiseWarning, stacklevel=2)
         given = np.array([known.get(tag, -1) for tag in tags], np.int32)
         sentences = []

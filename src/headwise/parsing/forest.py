@@ -47,7 +47,9 @@ class Forest:
         symbols = self._sentence.engine.model.symbols
         shown = np.flatnonzero((self._nodes[:, LABEL] >= len(symbols.tags)) & (by_node > 0))
         found: dict[Constituent, float] = {}
-        for (label, start, end), share in zip(self._nodes[shown, :3].tolist(), by_node[shown].tolist(), strict=True):
+        for (label, start, end), share in zip(
+            self._nodes[shown, :3].tolist(), by_node[shown].tolist(), strict=True
+        ):
             key = (symbols.names[label], start, end)
             found[key] = min(found.get(key, 0) + share, 1.0)
         return found
@@ -84,7 +86,9 @@ class Forest:
         numbers = (printed[rows[:, LABEL]] * size + rows[:, START]) * size + rows[:, END]
         return np.where(rows[:, LABEL] < 0, -1, numbers).astype(np.int32)
 
-    def _parses(self, derivations: list[tuple[float, NDArray[np.int32]]], most: float | None = None) -> list[Parse]:
+    def _parses(
+        self, derivations: list[tuple[float, NDArray[np.int32]]], most: float | None = None
+    ) -> list[Parse]:
         if not derivations:
             return []
         scores, edge_lists = zip(*derivations, strict=True)

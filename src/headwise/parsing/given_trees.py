@@ -32,7 +32,9 @@ def best_analysis(model: LexicalizedModel, tree: Tree) -> tuple[NDArray[np.int32
             raise InputError(f"the model has no tag {tag!r}, so it cannot score this tree")
     for chain in spans.values():
         if chain not in inventory.chain_numbers:
-            raise InputError(f"the model has no phrase {' over '.join(chain[::-1])}, so it cannot score this tree")
+            raise InputError(
+                f"the model has no phrase {' over '.join(chain[::-1])}, so it cannot score this tree"
+            )
     leaves = [(i, i + 1, inventory.tag_numbers[tag], i, 0, 1) for i, tag in enumerate(tags)]
     entries = [(*span, inventory.chain_numbers[chain], -1, 1, 1) for span, chain in spans.items()]
     table = SpanTable([(len(words), np.array(leaves, ENTRY), np.array(entries, ENTRY))])
@@ -40,7 +42,9 @@ def best_analysis(model: LexicalizedModel, tree: Tree) -> tuple[NDArray[np.int32
     search = replace(GIVEN_TREE, effort=min(GIVEN_TREE.effort, _MOST_STEPS // len(words) + 1))
     rows, trees = Chart(model.compiled, search).parse(table, numbers)
     if trees[0]["status"] != SEARCHED and search != GIVEN_TREE:
-        raise LimitError(f"no analysis of this tree was found within the limit of {_MOST_STEPS:,} steps: split it")
+        raise LimitError(
+            f"no analysis of this tree was found within the limit of {_MOST_STEPS:,} steps: split it"
+        )
     return rows, trees[0]
 
 
@@ -53,7 +57,11 @@ def find_traces(model: LexicalizedModel, tree: Node) -> list[list[int]]:
         rows, record = best_analysis(model, tree)
     except InputError:
         return []
-    return rows.tolist() if record["status"] == SEARCHED and (rows[:, LABEL] == model.symbols.trace).any() else []
+    return (
+        rows.tolist()
+        if record["status"] == SEARCHED and (rows[:, LABEL] == model.symbols.trace).any()
+        else []
+    )
 
 
 def insert_traces(model: LexicalizedModel, tree: Node, rows: list[list[int]]) -> None:

@@ -41,7 +41,9 @@ def parse_lattice(engine: Engine, lattice: Lattice) -> Parse:
     emissions = np.fmax(model.lexicalized.word_probabilities(words, best["label"]), 1e-40)
     unigrams = np.log(emissions) + tag_logs - best["score"]
     length = lattice.n_states - 1
-    _, leaves, spans = engine.coarse.table(SpanTable([(length, leaves, leaves[:0])]), words, scores + unigrams)[0]
+    _, leaves, spans = engine.coarse.table(
+        SpanTable([(length, leaves, leaves[:0])]), words, scores + unigrams
+    )[0]
     rows, trees = engine.chart.parse(SpanTable([(length, leaves, spans)]), words, scores)
     if trees["status"][0] == NO_TREE:
         spans = np.array([(0, length, model.fallback_chain, -1, 0, 1)], ENTRY)

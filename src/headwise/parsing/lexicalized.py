@@ -50,7 +50,9 @@ class LexicalizedModel:
         with bundle.reading():
             self.compiled = _event_model(bundle, symbols, len(self.vocabulary))
             self.compiled.attach(bundle)
-        self.has_gaps, self.has_complements = (bool(bundle.metadata[flag]) for flag in ("gaps", "complements"))
+        self.has_gaps, self.has_complements = (
+            bool(bundle.metadata[flag]) for flag in ("gaps", "complements")
+        )
 
     @classmethod
     def train(

@@ -33,7 +33,9 @@ class Model:
         self.symbols = Symbols(self.inventory, self.profile)
         self.lexicalized = LexicalizedModel(bundle.section("lexicalized"), self.symbols)
         self.guides = Guides(bundle) if Guides.present(bundle) else None
-        self.presets = settings.GUIDED if self.guides else settings.PUBLISHED if published else settings.COUNTS
+        self.presets = (
+            settings.GUIDED if self.guides else settings.PUBLISHED if published else settings.COUNTS
+        )
 
     @cached_property
     def tagger(self) -> HmmTagger:
@@ -60,5 +62,7 @@ class Model:
         if self.lexicalized.has_gaps:
             return self.lexicalized
         if "traces" not in self.bundle.sections:
-            raise ModelError(f"{self.bundle.source} predicts no traces. Train it with --traces or --kind model3.")
+            raise ModelError(
+                f"{self.bundle.source} predicts no traces. Train it with --traces or --kind model3."
+            )
         return LexicalizedModel(self.bundle.section("traces"), self.symbols)

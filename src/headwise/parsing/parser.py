@@ -20,7 +20,15 @@ from headwise.parsing.given_trees import best_analysis
 from headwise.parsing.model import Model
 from headwise.parsing.results import Parse
 from headwise.parsing.sentence import Sentence
-from headwise.storage import BUNDLED_MODEL, Bundle, StrPath, load_model, model_from_bytes, model_to_bytes, save_model
+from headwise.storage import (
+    BUNDLED_MODEL,
+    Bundle,
+    StrPath,
+    load_model,
+    model_from_bytes,
+    model_to_bytes,
+    save_model,
+)
 from headwise.text.batch import TokenBatch
 from headwise.trees import Profile, Tree, normalise
 
@@ -73,7 +81,13 @@ class Parser:
 
         return cls(
             train_parser(
-                trees, kind=kind, profile=profile, dev=dev, classes=classes, function_tags=function_tags, traces=traces
+                trees,
+                kind=kind,
+                profile=profile,
+                dev=dev,
+                classes=classes,
+                function_tags=function_tags,
+                traces=traces,
             )
         )
 
@@ -171,7 +185,10 @@ class Parser:
 
     def __reduce__(self) -> tuple[Any, ...]:
         bundle = self._model.bundle
-        return _unpickled, (None if bundle.source == str(BUNDLED_MODEL) else model_to_bytes(bundle), self._preset)
+        return _unpickled, (
+            None if bundle.source == str(BUNDLED_MODEL) else model_to_bytes(bundle),
+            self._preset,
+        )
 
     @cached_property
     def _lattice_engine(self) -> Engine:
@@ -179,7 +196,9 @@ class Parser:
 
     def _parses(self, batches: Iterable[TokenBatch], threads: int, details: Details) -> Iterator[Parse]:
         details.check(self._model)
-        return itertools.chain.from_iterable(ordered_map(partial(details.parse, self._engine), batches, threads))
+        return itertools.chain.from_iterable(
+            ordered_map(partial(details.parse, self._engine), batches, threads)
+        )
 
     def _one(self, sentence: Text, constraints: Constraints | None) -> TokenBatch:
         batch = self._batch([sentence], 0)

@@ -13,7 +13,8 @@ from headwise.errors import HeadwiseError
 from headwise.parsing._output import bracket_lines, build_nodes
 from headwise.text.batch import TokenBatch
 from headwise.trees import Profile, Tree
-from headwise.trees.tree import ROOT, _spell_label as spell_label
+from headwise.trees.tree import ROOT
+from headwise.trees.tree import _spell_label as spell_label
 
 LABEL, START, END, TOKEN, MARKS = range(5)  # the columns of a row; _chart.pxd describes them
 CARRIES_GAP = 2
@@ -137,7 +138,9 @@ class Parse:
     def constituents(self, label: str | None = None) -> list[Node]:
         """The phrases in preorder, or those of one category, whatever their function tags."""
         phrases = [node for node in self.tree.subtrees() if node.end > node.start and not node.is_preterminal]
-        return [node for node in phrases[1:] if label in (None, node.label, Profile.split_label(node.label)[0])]
+        return [
+            node for node in phrases[1:] if label in (None, node.label, Profile.split_label(node.label)[0])
+        ]
 
     def partial_tree(self, min_confidence: float) -> Tree:
         """The tree without the phrases that are less sure than this. Their children move up."""
@@ -182,6 +185,8 @@ class Parse:
 def mark_complements_by_rule(tree: Node, profile: Profile) -> None:
     for node in tree.subtrees():
         if node.head_index is not None and len(node.children) > 1:
-            flags = profile.complement_flags(node.label, [child.label for child in node.children], node.head_index)
+            flags = profile.complement_flags(
+                node.label, [child.label for child in node.children], node.head_index
+            )
             for child, flag in zip(node.children, flags, strict=True):
                 child.is_complement = flag

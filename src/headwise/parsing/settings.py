@@ -58,7 +58,9 @@ class Preset:
 
 
 def _guided(margin: float, model_weight: float, batch_tokens: int) -> Preset:
-    search = Search(margin, 2, 3, model_weight, span_weight=1, tag_weight=1, span_cutoff=math.exp(-margin - 1))
+    search = Search(
+        margin, 2, 3, model_weight, span_weight=1, tag_weight=1, span_cutoff=math.exp(-margin - 1)
+    )
     return Preset(search, 0.05, forest_margin=8, batch_tokens=batch_tokens)
 
 
@@ -73,8 +75,16 @@ def _published(margin: float) -> Preset:
     return Preset(search, 1e-3, forest_margin=7, sharpness=0.5)
 
 
-GUIDED = {"fast": _guided(1.5, 0.3, 16384), "default": _guided(3, 0.3, 8192), "accurate": _guided(3, 0.25, 2048)}
-COUNTS = {"fast": _counts(3, 1e-2, 3e-4), "default": _counts(4, 3e-3, 1e-4), "accurate": _counts(6, 3e-4, 1e-5)}
+GUIDED = {
+    "fast": _guided(1.5, 0.3, 16384),
+    "default": _guided(3, 0.3, 8192),
+    "accurate": _guided(3, 0.25, 2048),
+}
+COUNTS = {
+    "fast": _counts(3, 1e-2, 3e-4),
+    "default": _counts(4, 3e-3, 1e-4),
+    "accurate": _counts(6, 3e-4, 1e-5),
+}
 PUBLISHED = {"fast": _published(2), "default": _published(4), "accurate": _published(6)}
 
 LATTICE = Preset(

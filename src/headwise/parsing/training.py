@@ -10,15 +10,15 @@ from functools import cached_property
 from typing import Any
 
 from headwise.errors import InputError
+from headwise.guide import PRESETS
 from headwise.parsing.annotation import Annotation
 from headwise.parsing.coarse.training import Binarised, CoarseTrainer
-from headwise.guide import PRESETS
 from headwise.parsing.confidence import fit_calibration
 from headwise.parsing.forest import Forest
-from headwise.parsing.parser import Parser
-from headwise.parsing.sentence import Sentence
 from headwise.parsing.kinds import KINDS, Kind
 from headwise.parsing.lexicalized import LexicalizedModel, word_numbers
+from headwise.parsing.parser import Parser
+from headwise.parsing.sentence import Sentence
 from headwise.parsing.symbols import Symbols
 from headwise.spans.inventory import Bracketing, Inventory
 from headwise.storage import Bundle, StrPath
@@ -135,7 +135,9 @@ def train_counts(
         word_numbers(lexicalized.vocabulary, treebank.batch),
         len(lexicalized.vocabulary),
     )
-    tagger = HmmTagger.train([sentence[:2] for sentence in treebank.sentences], inventory.tags, classes=classes)
+    tagger = HmmTagger.train(
+        [sentence[:2] for sentence in treebank.sentences], inventory.tags, classes=classes
+    )
     sections = {
         "inventory": inventory.bundle,
         "lexicalized": lexicalized.bundle,

@@ -100,7 +100,10 @@ cdef class SpanTable:
         return copied(&self.c.leaves, 0, self.c.leaves.count)
 
     @staticmethod
-    def of_leaves(const int32_t[::1] bounds, const int32_t[::1] offsets, const int32_t[::1] tags, const float[::1] probabilities):
+    def of_leaves(
+        const int32_t[::1] bounds, const int32_t[::1] offsets, const int32_t[::1] tags,
+        const float[::1] probabilities
+    ):
         """A table with no spans, from each sentence's first token and each token's first candidate tag."""
         cdef SpanTable table = SpanTable()
         cdef int32_t s, token, i, start

@@ -21,6 +21,8 @@ def segment_bounds(batch: TokenBatch, longest: int) -> NDArray[np.int32]:
         strengths = [_CUT_AFTER.get(form, 0) for form in batch.normal_forms(sentence)]
         start = 0
         while len(strengths) - start > _SEGMENT:
-            start = max(range(start + _SEGMENT, start + _SEGMENT // 4, -1), key=lambda end: strengths[end - 1])
+            start = max(
+                range(start + _SEGMENT, start + _SEGMENT // 4, -1), key=lambda end: strengths[end - 1]
+            )
             cuts.append(batch.bounds[sentence] + start)
     return np.sort(np.concatenate([batch.bounds, cuts])).astype(np.int32)

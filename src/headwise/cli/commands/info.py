@@ -19,14 +19,26 @@ def command(model: str | None) -> None:
 
     bundle = load_model(model or BUNDLED_MODEL)
     with bundle.reading():
-        facts: dict[str, Any] = {"file": bundle.source, "kind": bundle.metadata["kind"], "size": _size(bundle)}
+        facts: dict[str, Any] = {
+            "file": bundle.source,
+            "kind": bundle.metadata["kind"],
+            "size": _size(bundle),
+        }
         facts.update(bundle.metadata.get("training", {}))
     if bundle.sections:
         facts["parts"] = ", ".join(f"{name} ({_size(part)})" for name, part in bundle.sections.items())
-    facts["headwise"] = f"{__version__}, model format {FORMAT_VERSION}, {instruction_sets()[chosen_level()]} kernels"
+    facts["headwise"] = (
+        f"{__version__}, model format {FORMAT_VERSION}, {instruction_sets()[chosen_level()]} kernels"
+    )
     width = max(map(len, map(str, facts)))
     for name, value in facts.items():
-        shown = f"{value:,}" if type(value) is int else ", ".join(map(str, value)) if type(value) is list else value
+        shown = (
+            f"{value:,}"
+            if type(value) is int
+            else ", ".join(map(str, value))
+            if type(value) is list
+            else value
+        )
         line = f"{name!s:<{width}}  {shown}"
         click.echo("".join(character if character.isprintable() else "?" for character in line))
 

@@ -10,7 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from headwise.cli.common import check_output, encoding_option, model_output_option, progress, skip_invalid_option
+from headwise.cli.common import (
+    check_output,
+    encoding_option,
+    model_output_option,
+    progress,
+    skip_invalid_option,
+)
 from headwise.errors import MissingExtraError
 
 if TYPE_CHECKING:
@@ -29,15 +35,23 @@ if TYPE_CHECKING:
     help="Our own model; one of Collins's; or a dependency parser, which also learns from CoNLL-U.",
 )
 @click.option("--dev", metavar="FILE", help="Held-out trees, to report F1 and calibrate confidence on.")
-@click.option("--profile", metavar="NAME", help="english, icepahc or a JSON file.  [default: detected or induced]")
+@click.option(
+    "--profile", metavar="NAME", help="english, icepahc or a JSON file.  [default: detected or induced]"
+)
 @click.option("--classes", metavar="FILE", help="Word classes to back off to, from `headwise train classes`.")
 @click.option("--function-tags", is_flag=True, help="Learn function tags too.")
 @click.option("--traces", is_flag=True, help="Learn wh-traces too.")
 @click.option("--guide", is_flag=True, help="Train a guide network as well. Needs the `guide` extra.")
-@click.option("--teacher", metavar="NAME", help="A pretrained encoder that teaches the guide. Implies --guide.")
+@click.option(
+    "--teacher", metavar="NAME", help="A pretrained encoder that teaches the guide. Implies --guide."
+)
 @click.option("--text", metavar="FILE", multiple=True, help="Running text for the teacher to label.")
-@click.option("--passes", type=click.FloatRange(0, min_open=True), metavar="N", help="Of the guide over its data.")
-@click.option("--work", metavar="FOLDER", help="Where a guide's training is kept, to resume.  [default: MODEL.work]")
+@click.option(
+    "--passes", type=click.FloatRange(0, min_open=True), metavar="N", help="Of the guide over its data."
+)
+@click.option(
+    "--work", metavar="FOLDER", help="Where a guide's training is kept, to resume.  [default: MODEL.work]"
+)
 @encoding_option
 @skip_invalid_option
 def command(files: tuple[str, ...], output: str, kind: str, dev: str | None, **options: Any) -> None:
@@ -89,7 +103,9 @@ def command(files: tuple[str, ...], output: str, kind: str, dev: str | None, **o
     if options["teacher"]:
         training["teacher"] = os.path.basename(os.path.normpath(options["teacher"]))
     save_model(output, bundle)
-    click.echo(f"Wrote {output}, from {training['trees']:,} trees of {training['tokens']:,} tokens.", err=True)
+    click.echo(
+        f"Wrote {output}, from {training['trees']:,} trees of {training['tokens']:,} tokens.", err=True
+    )
     if held_out:
         click.echo(f"F1 on {dev}: {_f1(bundle, held_out):.2f}", err=True)
 
@@ -117,12 +133,16 @@ def _guide_trainer(output: str, options: dict[str, Any]) -> Callable[[Treebank, 
 
     def train(treebank: Treebank, inventory: Inventory) -> Bundle:
         tokenizer = Tokenizer(splits_hyphens([sentence.words for sentence in treebank.sentences]))
-        batches = read_batches(options["text"], None, options["encoding"], tokenizer) if options["text"] else ()
+        batches = (
+            read_batches(options["text"], None, options["encoding"], tokenizer) if options["text"] else ()
+        )
         text = [batch.normal_forms(i) for batch in batches for i in range(len(batch))]
         with _stage_bars() as report:
             folder = Path(options["work"] or f"{output}.work")
             passes = dict.fromkeys(SHAPES, options["passes"]) if options["passes"] else {}
-            recipe = Recipe(treebank.sentences, inventory, folder, options["teacher"], text, passes=passes, report=report)
+            recipe = Recipe(
+                treebank.sentences, inventory, folder, options["teacher"], text, passes=passes, report=report
+            )
             return recipe.guides()
 
     return train

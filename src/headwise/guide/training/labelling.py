@@ -46,7 +46,9 @@ def spliced(treebank: Sequence[Bracketing], rng: random.Random) -> Iterator[list
         ]
         floor = len(made)
         spans = [(span, chain) for span, chain in sentence.spans.items() if span[1] - span[0] < len(made)]
-        for (start, end), chain in sorted(rng.sample(spans, min(len(spans), 1 + len(made) // 10)), reverse=True):
+        for (start, end), chain in sorted(
+            rng.sample(spans, min(len(spans), 1 + len(made) // 10)), reverse=True
+        ):
             if end <= floor and end - start <= 15:
                 made[start:end] = rng.choice(phrases[chain])
                 floor = start
@@ -97,7 +99,10 @@ def _plain(sentences: Sequence[Sequence[str]], teacher: Teacher) -> list[Targets
                 start, end = places.T
                 chains = teacher.head.label(torch.relu(lefts[row, start] + rights[row, end])).softmax(-1)
                 spans = _likely(chains * gates[row, start, end, None])
-                found[number] = _likely(tags[row]), np.hstack([places.numpy()[spans[:, 0].astype(int)], spans[:, 1:]], dtype=np.float32)
+                found[number] = (
+                    _likely(tags[row]),
+                    np.hstack([places.numpy()[spans[:, 0].astype(int)], spans[:, 1:]], dtype=np.float32),
+                )
     return [found[number] for number in range(len(sentences))]
 
 

@@ -79,7 +79,9 @@ class Recipe:
         rng = random.Random(0)
         sentences = [words for words in dict.fromkeys(map(tuple, self.text)) if 0 < len(words) <= LONGEST]
         made = spliced(self.treebank, rng)
-        sentences += [tuple(next(made)) for _ in range(int(len(sentences) * _SPLICED_SHARE / (1 - _SPLICED_SHARE)))]
+        sentences += [
+            tuple(next(made)) for _ in range(int(len(sentences) * _SPLICED_SHARE / (1 - _SPLICED_SHARE)))
+        ]
         rng.shuffle(sentences)
         compiled = self.taught.sections
         teacher = Network(compiled["accurate"], Speller(compiled["pieces"])) if compiled else self._fine_tuned
@@ -98,11 +100,17 @@ class Recipe:
         rounds: list[Batch] = []
         for done in range(math.ceil(passes)):
             examples = [*silver, *self._gold, *(self._gold if silver else ()), *self._side(done)]
-            rounds += batches(rng.sample(examples, math.ceil(len(examples) * min(passes - done, 1))), room, rng)
+            rounds += batches(
+                rng.sample(examples, math.ceil(len(examples) * min(passes - done, 1))), room, rng
+            )
         if silver:  # The treebank has the last word.
-            rounds += batches([*self._gold, *rng.sample(silver, min(len(silver), len(self._gold)))], room, rng)
+            rounds += batches(
+                [*self._gold, *rng.sample(silver, min(len(silver), len(self._gold)))], room, rng
+            )
         torch.manual_seed(0)
-        student = Student(SHAPES[preset] if pieces else PLAIN_SHAPE, self.inventory, pieces, 0.05 if silver else 0.25)
+        student = Student(
+            SHAPES[preset] if pieces else PLAIN_SHAPE, self.inventory, pieces, 0.05 if silver else 0.25
+        )
         plan = [rounds[i : i + group] for i in range(0, len(rounds), group)]
         checkpoint = self._path(f"{preset}-{len(silver)}-{len(plan)}.pt")
         fit(student, plan, checkpoint, partial(self.report, f"Training the {preset} guide"))

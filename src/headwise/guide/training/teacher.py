@@ -51,7 +51,9 @@ class Teacher(nn.Module):
         self.case = nn.Embedding(4, vectors.shape[1])
         nn.init.zeros_(self.case.weight)
         width = self.encoder.config.hidden_size
-        self.head = SpanHead(width, len(inventory.tags), len(inventory.chains), gate=128, match=64, hidden=256)
+        self.head = SpanHead(
+            width, len(inventory.tags), len(inventory.chains), gate=128, match=64, hidden=256
+        )
         self._pieces: dict[str, list[int]] = {}
 
     def pieces(self, word: str) -> list[int]:
@@ -126,12 +128,16 @@ class Teacher(nn.Module):
         )
         arrays = bundle.arrays
         arrays |= row_arrays("positions", embeddings.position_embeddings.weight[:_POSITIONS])
-        arrays["cases"] = halves(self.case.weight + self.piece_mean + embeddings.token_type_embeddings.weight[0])
+        arrays["cases"] = halves(
+            self.case.weight + self.piece_mean + embeddings.token_type_embeddings.weight[0]
+        )
         arrays["norm"] = _norms(embeddings.LayerNorm)
         for i, layer in enumerate(self.encoder.encoder.layer):
             attention = layer.attention.self
             query, mix, up, down = _linear_layers(layer)
-            weight = torch.cat([query.weight * head_width**-0.5, attention.key.weight, attention.value.weight])
+            weight = torch.cat(
+                [query.weight * head_width**-0.5, attention.key.weight, attention.value.weight]
+            )
             bias = torch.cat([query.bias * head_width**-0.5, attention.key.bias, attention.value.bias])
             arrays |= matrix_arrays(f"{i}.qkv", *moments[query].round(weight, bias, _BITS), _BITS)
             arrays |= matrix_arrays(f"{i}.mix", *moments[mix].round(mix.weight, mix.bias, _BITS), _BITS)
@@ -163,7 +169,12 @@ class Teacher(nn.Module):
 
 def _linear_layers(layer: Any) -> tuple[nn.Linear, nn.Linear, nn.Linear, nn.Linear]:
     """One for each distinct input: keys and values share the query's."""
-    return layer.attention.self.query, layer.attention.output.dense, layer.intermediate.dense, layer.output.dense
+    return (
+        layer.attention.self.query,
+        layer.attention.output.dense,
+        layer.intermediate.dense,
+        layer.output.dense,
+    )
 
 
 def _norms(*layers: nn.LayerNorm) -> Any:

@@ -26,7 +26,9 @@ class Pruning:
     tag_power: float = 0.7
 
 
-def load_grammars(bundle: Bundle, inventory: Inventory, settings: Pruning, *, latent: bool = True) -> Posteriors:
+def load_grammars(
+    bundle: Bundle, inventory: Inventory, settings: Pruning, *, latent: bool = True
+) -> Posteriors:
     phrases = 2 * len(inventory.categories)
     symbols = phrases + len(inventory.tags)
     binary = bundle.indices("binary", 0, symbols, None, 3)
@@ -56,9 +58,17 @@ def load_grammars(bundle: Bundle, inventory: Inventory, settings: Pruning, *, la
         raise bundle.damaged("a rule has an impossible weight")
     with bundle.reading():
         rows = max(bundle.metadata["lexicon_rows"], len(inventory.tags))
-        shapes = [(len(binary), STATE_COUNT**3), (len(unary), STATE_COUNT**2), (rows, STATE_COUNT), (symbols, STATE_COUNT)]
+        shapes = [
+            (len(binary), STATE_COUNT**3),
+            (len(unary), STATE_COUNT**2),
+            (rows, STATE_COUNT),
+            (symbols, STATE_COUNT),
+        ]
         latents = [
-            [section.array(part, np.float32, *shape) for part, shape in zip(LATENT_PARTS, shapes, strict=True)]
+            [
+                section.array(part, np.float32, *shape)
+                for part, shape in zip(LATENT_PARTS, shapes, strict=True)
+            ]
             for section in (bundle.sections.values() if latent else ())
         ]
         return Posteriors(arrays, latents, phrases, settings)

@@ -105,7 +105,9 @@ class CoarseTrainer:
         self.nodes[trees.roots, 4] = trees.tops[trees.roots]
 
         self.parents = self.binary[:, 0], self.unary[:, 0], self.lexicon[:, 1] + self.phrases
-        self.binary_weights = self._shares(np.bincount(binary_uses, minlength=len(self.binary)), self.parents[0])
+        self.binary_weights = self._shares(
+            np.bincount(binary_uses, minlength=len(self.binary)), self.parents[0]
+        )
         self.unary_weights = self._shares(np.bincount(unary_uses), self.parents[1])
         self.word_weights = self._shares(np.bincount(rows), self.parents[2])
         self.after_tag, self.before_tag = _boundary_odds(trees)
@@ -153,7 +155,9 @@ class CoarseTrainer:
             counts = expected_counts(self.nodes, weights)
             for step in range(steps):
                 weights = self._maximised(counts, passes)
-                for total, new in zip(counts, expected_counts(self.nodes, weights, step % parts, parts), strict=True):
+                for total, new in zip(
+                    counts, expected_counts(self.nodes, weights, step % parts, parts), strict=True
+                ):
                     total *= 1 - _STEP_SIZE
                     total += _STEP_SIZE * parts * new
         for _ in range(2):
@@ -162,14 +166,20 @@ class CoarseTrainer:
             weight.reshape(len(weight), np.prod(shape)) / np.maximum(column[:, None], 1e-30)
             for weight, column, shape in zip(weights, plain, shapes, strict=True)
         ]
-        return Bundle({}, {part: ratio.astype(np.float32) for part, ratio in zip(LATENT_PARTS, ratios, strict=True)})
+        return Bundle(
+            {}, {part: ratio.astype(np.float32) for part, ratio in zip(LATENT_PARTS, ratios, strict=True)}
+        )
 
     def _maximised(self, counts: list[Floats], passes: NDArray[np.bool_]) -> list[Floats]:
         binary, unary, lexicon, root = counts
-        binary, binary_totals = self._normalised(binary.reshape(-1, STATE_COUNT**2, STATE_COUNT), self.parents[0])
+        binary, binary_totals = self._normalised(
+            binary.reshape(-1, STATE_COUNT**2, STATE_COUNT), self.parents[0]
+        )
         mix = (_RULE_SMOOTHING + (1 - _RULE_SMOOTHING) * _RULE_PRIOR / (binary_totals + _RULE_PRIOR))[:, None]
         mean = binary @ np.full((STATE_COUNT, 1), 1 / STATE_COUNT, np.float32)
-        binary = binary * (1 - mix) + (mean * mix + 1e-4 * self.binary_weights[:, None, None].astype(np.float32) / STATE_COUNT**2)
+        binary = binary * (1 - mix) + (
+            mean * mix + 1e-4 * self.binary_weights[:, None, None].astype(np.float32) / STATE_COUNT**2
+        )
 
         unary, _ = self._normalised(unary, self.parents[1])
         smooth = unary.mean(2, keepdims=True) * np.ones_like(unary)
@@ -179,7 +189,9 @@ class CoarseTrainer:
         tags = self.lexicon[:, 1]
         rare = lexicon[: self.symbols - self.phrases] + 1 / STATE_COUNT
         seen = lexicon.sum(1, keepdims=True) + 1e-3
-        lexicon = (lexicon + _WORD_PRIOR * (rare / rare.sum(1, keepdims=True))[tags]) * (seen / (seen + _WORD_PRIOR))
+        lexicon = (lexicon + _WORD_PRIOR * (rare / rare.sum(1, keepdims=True))[tags]) * (
+            seen / (seen + _WORD_PRIOR)
+        )
         lexicon, _ = self._normalised(lexicon[:, None], self.parents[2])
         root = root + 0.01 * root.mean(1, keepdims=True) + 0.1 / STATE_COUNT * (self.roots > 0)[:, None]
         return [binary.reshape(-1, *(STATE_COUNT,) * 3), unary, lexicon[:, 0], root / root.sum()]
@@ -203,7 +215,9 @@ def _boundary_odds(trees: Binarised) -> tuple[NDArray[np.float64], NDArray[np.fl
         corner = np.where(trees.children[:, side] < 0, np.arange(len(trees.tops)), trees.children[:, side])
         while (corner != corner[corner]).any():
             corner = corner[corner]
-        same_sentence = (np.roll(sentences, step) == sentences) & (np.roll(leaves, step) * step < leaves * step)
+        same_sentence = (np.roll(sentences, step) == sentences) & (
+            np.roll(leaves, step) * step < leaves * step
+        )
         beside = np.where(same_sentence, np.roll(trees.bottoms[leaves] - trees.phrases, step), tags)
         cells = beside[np.searchsorted(leaves, corner)] * trees.symbols + trees.tops
         counts = np.bincount(cells, minlength=(tags + 1) * trees.symbols).reshape(tags + 1, -1)
