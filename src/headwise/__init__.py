@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,7 @@ __all__ = [
     "Tagger",
     "Tree",
     "evaluate",
+    "get_include",
     "read_trees",
 ]
 
@@ -36,6 +38,11 @@ _HOMES = {
     "tagging": ("Tagger",),
     "trees": ("Tree", "read_trees"),
 }
+
+
+def get_include() -> str:
+    """The folder to add to Cython's `include_path`, so that it finds `headwise.parsing.compiled`."""
+    return os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 
 
 def __getattr__(name: str) -> Any:

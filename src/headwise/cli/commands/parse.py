@@ -45,10 +45,18 @@ if TYPE_CHECKING:
 @click.option("--function-tags", is_flag=True, help="Add tags such as -SBJ and -TMP to labels.")
 @click.option("--traces", is_flag=True, help="Add co-indexed wh-traces.")
 @click.option("--confidence", is_flag=True, help="Add to the JSON each phrase's chance of being right.")
-@click.option("--min-confidence", type=click.FloatRange(0, 1), metavar="P", help="Leave out less sure phrases.")
+@click.option(
+    "--min-confidence", type=click.FloatRange(0, 1), metavar="P", help="Leave out less sure phrases."
+)
 @click.option("--symbols", metavar="FILE", help="The symbol table of lattices that number their words.")
 @click.option("--acoustic-scale", type=float, metavar="X", help="Multiply lattices' acoustic scores by this.")
 @click.option("--lm-scale", type=float, metavar="X", help="Multiply their language-model scores by this.")
+@click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Parse on this Dask cluster, writing a file for each input in the folder OUT. A rerun skips those "
+    "that are finished.",
+)
 @threads_option
 @encoding_option
 @skip_invalid_option
@@ -65,7 +73,8 @@ def command(files: tuple[str, ...], model: str | None, output: str | None, **opt
       headwise parse --input tokens --format json --confidence sentences.txt
     """
     inputs = [*files, model, options["symbols"]]
-    check_output(output, inputs)
+    if options["scheduler"] is None:
+        check_output(output, inputs)
     format, kbest, threads = options["format"], options["kbest"], options["threads"]
     reading = {"encoding": options["encoding"], "skip_invalid": options["skip_invalid"]}
 
@@ -76,7 +85,7 @@ def command(files: tuple[str, ...], model: str | None, output: str | None, **opt
     if model is not None and not is_model_file(model):
         from headwise.cli import parse_grammar
 
-        _refuse(options, "a grammar", "function_tags", "traces", "confidence", "min_confidence")
+        _refuse(options, "a grammar", "scheduler", "function_tags", "traces", "confidence", "min_confidence")
         write = (
             partial(parse_grammar.write_parses, model, batches)
             if lattices is None
@@ -90,19 +99,39 @@ def command(files: tuple[str, ...], model: str | None, output: str | None, **opt
     if bundle.metadata["kind"] == "dependency":
         from headwise.cli.parse_dependency import write_parses
 
-        _refuse({**options, "input lattice": lattices}, "a dependency model", "function_tags", "traces", "input lattice")
+        _refuse(
+            {**options, "input lattice": lattices},
+            "a dependency model",
+            "scheduler",
+            "function_tags",
+            "traces",
+            "input lattice",
+        )
         with open_output(output, inputs) as out:
             sure = options["min_confidence"]
-            write_parses(bundle, batches, out, format=format or "conllu", kbest=kbest, threads=threads, min_confidence=sure)
+            write_parses(
+                bundle,
+                batches,
+                out,
+                format=format or "conllu",
+                kbest=kbest,
+                threads=threads,
+                min_confidence=sure,
+            )
         return
 
     from headwise.cli.parse_job import ParseJob
 
     if lattices is not None:
-        _refuse(options, "lattices", "kbest", "confidence", "min_confidence")
+        _refuse(options, "lattices", "scheduler", "kbest", "confidence", "min_confidence")
     if format == "conllu":
         _refuse(options, "--format conllu", "min_confidence")
     job = ParseJob.of(bundle, options)
+    if options["scheduler"] is not None:
+        from headwise.cli.parse_cluster import parse_files
+
+        parse_files(job, files, output, options)
+        return
     sources = batches(job.tokenizer, job.batch_tokens) if lattices is None else lattices
     # A bar would be torn apart by results or typing on the same terminal.
     shown = (output is not None or not sys.stdout.isatty()) and (bool(files) or not sys.stdin.isatty())

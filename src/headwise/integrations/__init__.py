@@ -1,0 +1,1 @@
+"""spaCy, NLTK and Dask. Each module needs the extra of its own name."""
