@@ -149,7 +149,7 @@ def test_the_command_trains_a_guided_parser(tmp_path, monkeypatch, teaching):
     monkeypatch.setattr(recipe, "PLAIN_SHAPE", tiny_guides.SHAPE)
     (tmp_path / "toy.mrg").write_text("\n".join(map(str, toy.TREES)))
     (tmp_path / "text.txt").write_text("The cat saw a dog. Dogs sleep.")
-    options = ["--guide", "--passes", "20"]
+    options = ["--guide", "--passes", "40"]
     if teaching:
         name = tiny_guides.make_teacher(tmp_path / "bert", lower_case=teaching == "uncased")
         options = ["--teacher", name, "--text", str(tmp_path / "text.txt"), "--passes", "10"]

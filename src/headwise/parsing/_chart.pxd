@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t
 
 from headwise.parsing._events cimport EventModel
-from headwise.parsing._search cimport SettingsC
+from headwise.parsing._workspace cimport SettingsC
 from headwise.spans._table cimport SpanTableC
 
 

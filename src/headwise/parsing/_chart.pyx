@@ -12,17 +12,8 @@ from headwise._memory cimport reserve
 from headwise.parsing._events cimport ModelC
 from headwise.parsing._pruning cimport PlanC, UnitC, make_plan
 from headwise.parsing._scoring cimport MemoC
-from headwise.parsing._search cimport (
-    SHOWS_MARK,
-    SHOWS_NOTHING,
-    EdgeC,
-    ListC,
-    NodeC,
-    SearchC,
-    list_add,
-    search,
-    search_free,
-)
+from headwise.parsing._search cimport search, search_free
+from headwise.parsing._workspace cimport SHOWS_MARK, SHOWS_NOTHING, EdgeC, ListC, NodeC, SearchC, list_add
 from headwise.spans._table cimport CHAIN_STRIDE, EntryC, RangeC, SpanTable
 
 TREE = np.dtype(

@@ -13,7 +13,7 @@ from headwise.parsing.coarse.grammar import Pruning
 
 @dataclass(frozen=True)
 class Search:
-    """The chart's settings. _search.pxd describes them."""
+    """The chart's settings. _workspace.pxd describes them."""
 
     margin: float
     beam: float
@@ -82,7 +82,7 @@ GUIDED = {
 }
 COUNTS = {
     "fast": _counts(3, 1e-2, 3e-4),
-    "default": _counts(4, 3e-3, 1e-4),
+    "default": _counts(4, 2e-3, 1e-4),
     "accurate": _counts(6, 3e-4, 1e-5),
 }
 PUBLISHED = {"fast": _published(2), "default": _published(4), "accurate": _published(6)}

@@ -43,7 +43,7 @@ class Student(nn.Module):
             self.vectors = torch.from_numpy(levels * pieces.arrays["steps"].astype(np.float32)[:, None])
             self.piece_scale = float(1 / self.vectors.std())
         self.hashed = nn.EmbeddingBag(shape.hashed_rows, shape.hashed_width, mode="sum")
-        nn.init.normal_(self.hashed.weight, std=0.1)
+        nn.init.normal_(self.hashed.weight, std=0.5 if pieces is None else 0.1)
         self.project = nn.Linear(self.speller.width + shape.hashed_width, shape.input_width)
         width = 2 * shape.state_width
         self.layers = nn.ModuleList(
