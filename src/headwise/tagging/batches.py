@@ -38,7 +38,7 @@ def _batches(sentences: Iterable[Sequence[str]]) -> Iterator[TokenBatch]:
     first = size = 0
     for sentence in sentences:
         group.append(sentence)
-        size += len(sentence) + 1
+        size += len(sentence) + 1 if hasattr(sentence, "__len__") else _TOKENS  # Packing reports a misfit.
         if size >= _TOKENS:
             yield from _packed(group, first)
             group, first, size = [], first + len(group), 0

@@ -10,6 +10,7 @@ _HEADER = re.compile(r"(?:[^\S\n]*(?:(?:[#%;<]|\*x\*|//)[^\n]*)?\n|/[*~](?s:.*?)
 _LABEL = r"(?![a-z]|[A-Z][a-z])[^\s()]+"  # unlike a word after a bracket in prose
 _OPENINGS = re.compile(rf"(?:\(\s*(?:{_LABEL}\s*)?)+")
 _TREE = re.compile(rf"(?:\(\s*(?:{_LABEL}\s*)?)+\([^\s()]+\s+[^\s()]+\s*\)")
+_DEEP_TREE = re.compile(rf"(?:\(\s*)*(?:\({_LABEL}\s+){{50}}")  # whose first word may lie beyond what is seen
 _CONLLU = re.compile(r"(?:1(?:-\d+)?|0\.1)(?:(?:\t[^\t\n]+){5}|(?: +\S+){5})[\t ]+(?:\d+|_)(?:[\t ]+\S+){3}")
 
 
@@ -20,7 +21,8 @@ def detect_format(path: Path, encoding: str | None = None) -> tuple[str | None, 
     """
     source = peek(path, encoding, _is_enough)
     body = _body(source.head)
-    return "trees" if _TREE.match(body) else "conllu" if _CONLLU.match(body) else None, source
+    is_tree = _TREE.match(body) or _DEEP_TREE.match(body)
+    return "trees" if is_tree else "conllu" if _CONLLU.match(body) else None, source
 
 
 def _body(head: str) -> str:
