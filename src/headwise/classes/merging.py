@@ -65,7 +65,9 @@ class _Window:
         self.classes = np.minimum(size + np.arange(len(bigrams.words)), self.outside)
         width = self.outside + 1
         cells = self.classes[bigrams.firsts] * width + self.classes[bigrams.seconds]
-        self.counts = np.bincount(cells, bigrams.counts, width * width).reshape(width, width)
+        self.counts: Floats = (
+            np.bincount(cells, bigrams.counts, width * width).astype(float).reshape(width, width)
+        )
         self.changes = np.full((size, size), -np.inf)
         self.members: dict[int, list[int]] = {}
 

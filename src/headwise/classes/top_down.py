@@ -71,7 +71,8 @@ def split_classes(
     random = np.random.default_rng(seed)
     growing, leaves = [_Class("", np.arange(FIRST_WORD, len(words), dtype=np.int32))], []
     for _ in range(depth):
-        splits, unsplit = [], []
+        splits: list[_Split] = []
+        unsplit: list[_Split] = []
         for whole in growing:
             split = _begin(whole, given)
             if split is None:

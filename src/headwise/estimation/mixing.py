@@ -43,7 +43,7 @@ def fit_mixture(
         if silent is not None:
             # As if a component were drawn again and again until one had an opinion.
             posteriors += own * silent / np.maximum((own * ~silent).sum(axis=0), 1e-300)
-        used = np.array([np.bincount(rows, column, weights.shape[1]) for column in posteriors])
+        used: Floats = np.array([np.bincount(rows, column, weights.shape[1]) for column in posteriors], float)
         pooled = used.sum(axis=1, keepdims=True) / used.sum() if buckets is not None else 1 / len(used)
         used += max(prior, 1e-12) * pooled
         weights, before = used / used.sum(axis=0), weights

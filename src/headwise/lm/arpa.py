@@ -200,7 +200,7 @@ def _build(sections: list[_Section], n_words: int, source: str) -> Trie:
             places = np.searchsorted(keys, missing)
             keys, values = (
                 np.insert(keys, places, missing),
-                np.insert(values, places, [[np.nan], [0]], axis=1),
+                np.insert(values, places, [[np.nan], [0.0]], axis=1),
             )
         levels.append((starts, words, np.minimum(values[0], 0), np.ascontiguousarray(values[1])))
         parents, n_parents = found, len(keys)

@@ -80,7 +80,9 @@ class Component:
                 scores += backoff[0]
                 scores[words[present]] = own[present]
         scores[START] = -np.inf
-        return scores if self.symbols is None else scores[self.symbols] + self.emissions
+        if self.symbols is None or self.emissions is None:
+            return scores
+        return scores[self.symbols] + self.emissions
 
 
 def mixed(scores: Floats, weights: Floats) -> Floats:

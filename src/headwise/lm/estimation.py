@@ -132,7 +132,7 @@ def _after_pruning(
     level: Level, probabilities: NDArray[np.float32], kept: NDArray[np.bool_]
 ) -> tuple[Floats, NDArray[np.intp]]:
     """The back-off weights under which each context still sums to 1, and how many n-grams it keeps."""
-    left = 1 - level.by_context(probabilities * kept)
+    left = 1 - level.by_context(probabilities.astype(np.float64) * kept)
     uncovered = 1 - level.by_context(level.lower * kept)
     branches = np.bincount(level.contexts[kept], minlength=len(left))
     return np.maximum(left, 1e-7) / np.maximum(uncovered, 1e-7), branches
