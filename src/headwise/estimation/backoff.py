@@ -283,8 +283,8 @@ class BackoffTable:
             if index:
                 held_estimates = _pick(result.shares, seen) + _pick(result.rests, known, 1) * held_estimates
             elif isinstance(self.smoother, PairSmoother):
-                parts = (known, held_outcomes.astype(np.intp), seen, held_estimates)
-                held = HeldPairs(*(part[known >= 0] for part in parts))
+                at = known >= 0
+                held = HeldPairs(known[at], held_outcomes[at].astype(np.intp), seen[at], held_estimates[at])
                 own.result, self._spread = self.smoother.spread(
                     tables[0], result, held, len(self._outcomes), self.bins
                 )
