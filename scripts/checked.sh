@@ -60,4 +60,6 @@ if (($#)); then
     exec "$@"
 fi
 # Reports go to file descriptor 2, which pytest must leave alone if they are to outlive the process.
-exec python -m pytest -q --capture=sys -p no:cacheprovider tests/{estimation,guide,parsing,storage,tagging,text,trees}
+# Training a guide is left out, as its time goes to PyTorch.
+exec python -m pytest -q --capture=sys -p no:cacheprovider --ignore=tests/guide/test_training.py \
+    tests/{estimation,guide,parsing,storage,tagging,text,trees}
