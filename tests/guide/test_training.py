@@ -149,10 +149,10 @@ def test_the_command_trains_a_guided_parser(tmp_path, monkeypatch, teaching):
     monkeypatch.setattr(recipe, "PLAIN_SHAPE", tiny_guides.SHAPE)
     (tmp_path / "toy.mrg").write_text("\n".join(map(str, toy.TREES)))
     (tmp_path / "text.txt").write_text("The cat saw a dog. Dogs sleep.")
-    options = ["--guide", "--passes", "40"]
+    options = ["--guide", "--passes", "100"]
     if teaching:
         name = tiny_guides.make_teacher(tmp_path / "bert", lower_case=teaching == "uncased")
-        options = ["--teacher", name, "--text", str(tmp_path / "text.txt"), "--passes", "10"]
+        options = ["--teacher", name, "--text", str(tmp_path / "text.txt"), "--passes", "50"]
     assert run(["train", "parser", str(tmp_path / "toy.mrg"), "-o", str(tmp_path / "toy.hw"), *options]) == 0
     parser = Parser.load(tmp_path / "toy.hw")
     assert ("accurate" in parser._model.bundle.section("guides").sections) == (teaching == "uncased")

@@ -12,6 +12,7 @@ from headwise.parsing.confidence import _logistic, _mapped
 from headwise.text.lattices import Lattice
 
 AMBIGUOUS = "I saw the man on the hill with a telescope ."
+DOUBTFUL = "We saw old men and women with dogs in cars near rivers and lakes in towns ."
 
 
 @pytest.fixture(scope="module", params=["bundled", "counts"])
@@ -39,11 +40,11 @@ def test_k_has_limits(parser):
 
 def test_doubtful_attachments_have_less_confidence_and_are_the_first_to_go():
     parser = Parser.load()
-    parse = parser.parse(AMBIGUOUS, confidence=True)
+    parse = parser.parse(DOUBTFUL, confidence=True)
     subject, least = parse.constituents("NP")[0], min(node.confidence for node in parse.constituents())
     assert least < 0.9 < subject.confidence
     assert 0 < parse.confidence < 0.9
-    assert parse.partial_tree(0) == parse.tree == parser.parse(AMBIGUOUS).tree
+    assert parse.partial_tree(0) == parse.tree == parser.parse(DOUBTFUL).tree
     partial = parse.partial_tree(least + 1e-9)
     assert partial.pos() == parse.tree.pos()
     assert len(list(partial.subtrees())) < len(list(parse.tree.subtrees()))

@@ -9,6 +9,7 @@ import headwise
 from headwise import ModelError, Parser, Tree
 from headwise.parsing.kinds import KINDS
 from headwise.storage import BUNDLED_MODEL
+from headwise.text.escapes import escape_token
 from headwise.trees import normalise
 
 
@@ -137,3 +138,8 @@ def test_icepahc_trains_and_parses(corpora):
     gold = [normalise(tree, parser.profile) for tree in trees[:40]]
     assert parser.profile.name == "icepahc"
     assert headwise.evaluate(trees[:40], parser.parse_many(tree.leaves() for tree in gold)).f1 > 35
+
+
+def test_escaped_tokens_are_read_as_the_tokens_they_stand_for():
+    tokens = ["\\", "f(x)", "-LRB-", "a b"]
+    assert toy.parser().parse(list(map(escape_token, tokens))).tokens == tokens

@@ -117,8 +117,10 @@ cdef inline int settle(SearchC* work, int32_t position, int side) except -1 nogi
     work.places.items[2 * position + 1] = SETTLED
     while work.model.has_gaps and state >= 0:
         if work.states[state].row.at[<int>FRAME] > GAP_OWED:
-            trace = derive(work, -1, -1, -1, 0, 0)
-            work.nodes[trace] = NodeC(0, 0, -1, -1, SHOWS_PHRASE, position, position, -1, trace_phrase(work.model))
+            trace = derive(work, -1, -1, -1, 0, work.settings.trace_bonus)
+            work.nodes[trace] = NodeC(
+                work.settings.trace_bonus, 0, -1, -1, SHOWS_PHRASE, position, position, -1, trace_phrase(work.model)
+            )
             attach(work, state, trace, True, position, side)
         state = work.states[state].next
     cdef int32_t* link = work.places.items + 2 * position

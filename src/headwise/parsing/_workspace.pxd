@@ -18,6 +18,7 @@ cdef struct SettingsC:
     double model_weight  # a tree scores this times its log probability,
     double span_weight   # plus this times its spans' scores,
     double tag_weight    # plus this times its leaves' scores
+    double trace_bonus   # and this for each trace, which the model alone is too slow to posit
     int32_t effort       # steps allowed for each position; then the search gives up
     bint any_head        # try heads and frames that neither the head rules nor the training trees have
     bint skip_certain    # leave a sentence with one bracketing in the margin to the pruning pass

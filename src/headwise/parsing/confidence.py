@@ -1,7 +1,7 @@
 """Turning a forest's posteriors into the chance that a constituent, or a whole tree, is right.
 
 A calibration is four numbers: the slope and intercept that map the log odds of a constituent's posterior to
-those of its being right, and the same for the product of a tree's confidences.
+those of its being right, and the same for a product over a tree's constituents.
 """
 
 from __future__ import annotations
@@ -22,11 +22,18 @@ _EXTREME = 1e-4  # a forest is pruned, so it cannot tell posteriors nearer to 0 
 def add_confidence(
     parse: Parse, posteriors: Mapping[Constituent, float], calibration: Sequence[float]
 ) -> None:
-    product = 1.0
     for node in parse.constituents():
         node.confidence = _mapped(posteriors.get((node.label, node.start, node.end), 0), *calibration[:2])
-        product *= node.confidence
-    parse._confidence = _mapped(product, *calibration[2:])
+    parse._confidence = _mapped(_all_right(parse, posteriors, calibration[:2]), *calibration[2:])
+
+
+def _all_right(parse: Parse, posteriors: Mapping[Constituent, float], of_nodes: Sequence[float]) -> float:
+    """The chance, were all independent, that the tree's constituents are right and the likeliest other is wrong."""
+    own = {(node.label, node.start, node.end): None for node in parse.constituents()}
+    rival = max((share for key, share in posteriors.items() if key not in own), default=0)
+    return math.prod(_mapped(posteriors.get(key, 0), *of_nodes) for key in own) * (
+        1 - _mapped(rival, *of_nodes)
+    )
 
 
 def judged(parse: Parse, gold: Tree, profile: Profile) -> tuple[list[tuple[Node, bool]], bool]:
@@ -42,12 +49,13 @@ def fit_calibration(
     results: Iterable[tuple[Parse, Mapping[Constituent, float], Tree]], profile: Profile
 ) -> tuple[float, ...]:
     """Fit on parses, each with its forest's posteriors and its plain gold tree."""
-    trees = []
+    cases, trees = [], []
     for parse, posteriors, gold in results:
         nodes, exact = judged(parse, gold, profile)
-        trees.append(([(posteriors.get((n.label, n.start, n.end), 0), right) for n, right in nodes], exact))
-    of_nodes = _logistic([pair for pairs, _ in trees for pair in pairs])
-    products = [(math.prod(_mapped(p, *of_nodes) for p, _ in pairs), exact) for pairs, exact in trees]
+        cases += [(posteriors.get((node.label, node.start, node.end), 0), right) for node, right in nodes]
+        trees.append((parse, posteriors, exact))
+    of_nodes = _logistic(cases)
+    products = [(_all_right(parse, posteriors, of_nodes), exact) for parse, posteriors, exact in trees]
     return (*of_nodes, *_logistic(products))
 
 

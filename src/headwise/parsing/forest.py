@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from headwise.grammars.hypergraph import Hypergraph
 from headwise.parsing._chart import TREE
-from headwise.parsing.results import END, LABEL, MARKS, SEARCHED, START, Parse
+from headwise.parsing.results import END, LABEL, MARKS, SEARCHED, START, TOKEN, Parse
 from headwise.parsing.sentence import Sentence
 
 Constituent = tuple[str, int, int]
@@ -63,12 +63,17 @@ class Forest:
             yield from parses
 
     def _after(self, best: Parse, count: int) -> list[Parse]:
-        """Up to `count` other trees that score no more than the best parse of the usual, narrower search.
+        """Up to `count` other bracketings that score no more than the best parse of the usual, narrower search.
 
         The few that a wider search finds to score more are left out, so that the list stays in order.
         """
         limit = np.inf if best.score is None else best.score + self._sentence.bonus + 1e-6
-        found = self._graph.distinct(self._symbols(self._nodes))
+        # Trees that differ only in their tags, or in where punctuation hangs, would crowd out the rest.
+        punctuation = self._sentence.engine.model.profile.punctuation_tags
+        places = np.cumsum([0, *(tag not in punctuation for tag in best.tags)])
+        rows = self._nodes.copy()
+        rows[:, START : END + 1] = places[rows[:, START : END + 1]]
+        found = self._graph.distinct(np.where(rows[:, TOKEN] >= 0, -1, self._symbols(rows)))
         below = (pair for pair in itertools.islice(found, 4 * count + 100) if pair[0] <= limit)
         parses = self._parses(list(itertools.islice(below, count + 1)), best.score)
         printed = best._parsed.lines()
@@ -92,20 +97,20 @@ class Forest:
         if not derivations:
             return []
         scores, edge_lists = zip(*derivations, strict=True)
-        edges = self._edges[np.concatenate(edge_lists)]
+        edges = np.concatenate(edge_lists)
         firsts = np.cumsum([0, *map(len, edge_lists[:-1])])
-        rows = self._nodes[edges["head"]]
-        shown = rows[:, LABEL] >= 0
+        heads = self._edges["head"][edges]
+        shown = self._nodes[:, LABEL][heads] >= 0
         # A row that shows nothing may hold a mark for the next that does.
-        marks = np.flatnonzero(~shown & (rows[:, MARKS] > 0))
-        places = np.cumsum(shown)
-        kept = rows[shown]
-        kept[places[marks], MARKS] |= rows[marks, MARKS]
+        marks = self._nodes[:, MARKS][heads]
+        marked = np.flatnonzero(~shown & (marks > 0))
+        kept = self._nodes.take(heads[shown], axis=0)
+        kept[np.cumsum(shown)[marked], MARKS] |= marks[marked]
         trees: NDArray[Any] = np.zeros(len(scores), TREE)
         trees["count"] = np.add.reduceat(shown.astype(np.int32), firsts)
         trees["first"] = np.cumsum(trees["count"]) - trees["count"]
         trees["status"] = SEARCHED
         trees["score"] = np.minimum(np.array(scores) - self._sentence.bonus, np.inf if most is None else most)
-        trees["log_probability"] = np.add.reduceat(edges["model"], firsts)
+        trees["log_probability"] = np.add.reduceat(self._edges["model"][edges], firsts)
         parsed = self._sentence.engine.result(self._sentence.batch, kept, trees)
         return [Parse(parsed, index, 0) for index in range(len(trees))]

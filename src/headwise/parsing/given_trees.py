@@ -13,7 +13,7 @@ from headwise.errors import InputError, LimitError
 from headwise.parsing._chart import Chart
 from headwise.parsing.lexicalized import LexicalizedModel, word_numbers
 from headwise.parsing.results import CARRIES_GAP, LABEL, MARKS, SEARCHED, START, Node, empty_node
-from headwise.parsing.settings import GIVEN_TREE
+from headwise.parsing.settings import GIVEN_TREE, TRACE_BONUS
 from headwise.spans._table import ENTRY, SpanTable
 from headwise.spans.inventory import Bracketing
 from headwise.text.batch import TokenBatch
@@ -23,7 +23,9 @@ from headwise.trees.profile import EMPTY_TAG
 _MOST_STEPS = 8_000_000  # each takes memory, and a flat phrase takes the square of its length in steps
 
 
-def best_analysis(model: LexicalizedModel, tree: Tree) -> tuple[NDArray[np.int32], Any]:
+def best_analysis(
+    model: LexicalizedModel, tree: Tree, trace_bonus: float = 0
+) -> tuple[NDArray[np.int32], Any]:
     """The rows and the TREE record of the likeliest heads and marks for a plain tree that has words."""
     inventory = model.symbols.inventory
     words, tags, spans = Bracketing.of(tree)
@@ -39,9 +41,10 @@ def best_analysis(model: LexicalizedModel, tree: Tree) -> tuple[NDArray[np.int32
     entries = [(*span, inventory.chain_numbers[chain], -1, 1, 1) for span, chain in spans.items()]
     table = SpanTable([(len(words), np.array(leaves, ENTRY), np.array(entries, ENTRY))])
     numbers = word_numbers(model.vocabulary, TokenBatch.from_tokens([words], escaped=False))
-    search = replace(GIVEN_TREE, effort=min(GIVEN_TREE.effort, _MOST_STEPS // len(words) + 1))
+    effort = min(GIVEN_TREE.effort, _MOST_STEPS // len(words) + 1)
+    search = replace(GIVEN_TREE, effort=effort, trace_bonus=trace_bonus)
     rows, trees = Chart(model.compiled, search).parse(table, numbers)
-    if trees[0]["status"] != SEARCHED and search != GIVEN_TREE:
+    if trees[0]["status"] != SEARCHED and effort < GIVEN_TREE.effort:
         raise LimitError(
             f"no analysis of this tree was found within the limit of {_MOST_STEPS:,} steps: split it"
         )
@@ -54,7 +57,7 @@ def find_traces(model: LexicalizedModel, tree: Node) -> list[list[int]]:
     if not any(node.label == profile.relative_clause for node in tree.subtrees()):
         return []
     try:
-        rows, record = best_analysis(model, tree)
+        rows, record = best_analysis(model, tree, TRACE_BONUS)
     except InputError:
         return []
     return (

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from headwise.errors import LimitError
 from headwise.parsing.engine import Engine
@@ -27,19 +30,9 @@ def parse_lattice(engine: Engine, lattice: Lattice) -> Parse:
         )
     if not lattice.words:
         return engine.parse(TokenBatch.from_tokens([[]])).parses()[0]
-    # An arc has no one context, so each is tagged as a sentence of its own.
-    arcs = TokenBatch.from_tokens([[word] for word in lattice.words], escaped=False)
-    words = engine.words(arcs)
-    offsets, tags, probabilities = model.tagger.candidates(arcs, engine.preset.tag_cutoff)
-    leaves = SpanTable.of_leaves(arcs.bounds, offsets, tags, probabilities).leaves()
-    leaves["start"], leaves["end"] = lattice.starts[leaves["token"]], lattice.ends[leaves["token"]]
+    words, leaves, unigrams = _leaves(engine, lattice)
     scores = np.clip(lattice.scores, -1e6, 1e6)
-
     # The coarse grammar weighs tags given words. Between paths, the words' own probabilities count too.
-    best = leaves[offsets[:-1]]
-    tag_logs = model.bundle.section("coarse").arrays["tag_logs"][best["label"]]
-    emissions = np.fmax(model.lexicalized.word_probabilities(words, best["label"]), 1e-40)
-    unigrams = np.log(emissions) + tag_logs - best["score"]
     length = lattice.n_states - 1
     _, leaves, spans = engine.coarse.table(
         SpanTable([(length, leaves, leaves[:0])]), words, scores + unigrams
@@ -56,3 +49,36 @@ def parse_lattice(engine: Engine, lattice: Lattice) -> Parse:
     rows[:, START : END + 1] = np.searchsorted(path[:, START], rows[:, START : END + 1])
     rows[:, TOKEN] = np.where(rows[:, TOKEN] >= 0, rows[:, START], -1)
     return engine.result(batch, rows, trees).parses()[0]
+
+
+def _leaves(engine: Engine, lattice: Lattice) -> tuple[NDArray[np.int32], NDArray[Any], NDArray[np.float64]]:
+    """Each arc's word number, the arcs' leaves, and each arc's log probability as a word on its own.
+
+    An arc has no one context. A known word gets the tags that it had in training, and any other the tagger's.
+    """
+    model, cutoff = engine.model, engine.preset.tag_cutoff
+    numbers = {word: number for number, word in enumerate(dict.fromkeys(lattice.words))}
+    batch = TokenBatch.from_tokens([[word] for word in numbers], escaped=False)
+    words = engine.words(batch)
+    offsets, guesses, probabilities = model.tagger.candidates(batch, cutoff)
+    every_tag = np.arange(len(model.inventory.tags), dtype=np.int32)
+    priors = np.exp(np.fmin(model.bundle.section("coarse").arrays["tag_logs"], 0))
+    choices, unigrams = [], []
+    for number, word in enumerate(words.tolist()):
+        joint = model.lexicalized.word_probabilities(np.full_like(every_tag, word), every_tag) * priors
+        joint = np.fmin(np.fmax(joint, 1e-40), 1)
+        unigrams.append(np.log(joint.sum()))
+        if word < len(model.lexicalized.vocabulary):
+            tags = np.argsort(-joint, kind="stable")[: np.count_nonzero(joint >= cutoff * joint.max())]
+            choices.append((tags, joint[tags] / joint.sum()))
+        else:
+            own = slice(offsets[number], offsets[number + 1])
+            choices.append((guesses[own], probabilities[own]))
+
+    arcs = [numbers[word] for word in lattice.words]
+    tags, shares = (np.concatenate([choices[number][part] for number in arcs]) for part in (0, 1))
+    leaves = np.zeros(len(tags), ENTRY)
+    leaves["token"] = np.repeat(np.arange(len(arcs)), [len(choices[number][0]) for number in arcs])
+    leaves["start"], leaves["end"] = lattice.starts[leaves["token"]], lattice.ends[leaves["token"]]
+    leaves["label"], leaves["probability"], leaves["score"] = tags, shares, np.log(np.fmax(shares, 1e-30))
+    return words[arcs], leaves, np.array(unigrams)[arcs]

@@ -23,6 +23,7 @@ class Search:
     tag_weight: float
     child_beam: float = float("inf")
     span_cutoff: float = 0.0
+    trace_bonus: float = 0.0
     effort: int = 5000
     any_head: bool = False
     skip_certain: bool = False
@@ -35,6 +36,7 @@ class Preset:
     tag_cutoff: float  # the least probability of a tag that the span table holds
     pruning: Pruning = field(default_factory=Pruning)  # for the coarse pass
     forest_margin: float = 12.0  # the search's margin when alternatives are wanted
+    forest_child_beam: float = math.inf
     batch_tokens: int = 2048
     sharpness: float = 1.0  # scores are multiplied by this before they are read as log weights in a forest
     calibration: tuple[float, ...] = (1, 0, 1, 0)  # see confidence.py; `--dev` fits a model's own
@@ -50,9 +52,9 @@ class Preset:
         return replace(
             usual,
             margin=self.forest_margin,
-            beam=usual.beam + more,
-            child_beam=usual.child_beam + more,
-            width=2 * usual.width,
+            beam=usual.beam + 1,
+            child_beam=min(usual.child_beam, self.forest_child_beam),
+            width=usual.width + 1,
             span_cutoff=usual.span_cutoff * math.exp(-more),
         )
 
@@ -61,7 +63,7 @@ def _guided(margin: float, model_weight: float, batch_tokens: int) -> Preset:
     search = Search(
         margin, 2, 3, model_weight, span_weight=1, tag_weight=1, span_cutoff=math.exp(-margin - 1)
     )
-    return Preset(search, 0.05, forest_margin=8, batch_tokens=batch_tokens)
+    return Preset(search, 0.05, forest_margin=7, forest_child_beam=6, batch_tokens=batch_tokens)
 
 
 def _counts(margin: float, beam: float, cutoff: float) -> Preset:
@@ -94,3 +96,4 @@ LATTICE = Preset(
 )
 # For a table that holds one tree, of which only the heads and hidden marks are open.
 GIVEN_TREE = Search(0, float("inf"), 64, model_weight=1, span_weight=0, tag_weight=0, shows_traces=True)
+TRACE_BONUS = 2.0

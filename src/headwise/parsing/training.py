@@ -29,8 +29,8 @@ from headwise.trees import Profile, Tree, choose_profile, normalise
 from headwise.trees.tree import ROOT
 
 _LATENT_GRAMMARS = 3
-_COMPACT_GAIN = 2.0  # see EventCounts.freeze_pruned
-_TRACE_GAIN = 3.0
+_COMPACT_GAIN = 2.5  # see EventCounts.freeze_pruned
+_TRACE_GAIN = 8.0
 _MOST_DEV_TREES = 2000
 
 

@@ -142,7 +142,7 @@ def pack_tokens(sentences, bint escaped, Py_ssize_t first):
             length = len(token)
             if not packer.add(<const uint8_t*>data, size, at, at + length):
                 break
-            if escaped and size >= 5:
+            if escaped and size >= 2:
                 packer.unescape_last()
             at += length + 1
         if not packer.end_sentence():

@@ -26,6 +26,8 @@ from headwise.spans.inventory import Bracketing, Inventory
 from headwise.storage import Bundle, load_model, save_model
 
 _LONGEST_GOLD = 120
+_GROUP = 2  # batches in a step, so that it sees more than one length
+_FEWEST_STEPS = 2500
 _CHUNK = 5000  # sentences that are labelled between saves
 _SPLICED_SHARE = 0.25  # of the labelled sentences
 
@@ -96,7 +98,9 @@ class Recipe:
         rng = random.Random(0)
         silver, pieces = self.labelled, self.taught.sections.get("pieces")
         passes = self.passes.get(preset, 2 if silver else 12)
-        room, group = (1500, 2) if silver else (500, 2)
+        # Smaller batches give a small treebank enough steps.
+        words = sum(len(example.words) for example in (*silver, *self._gold))
+        room = int(min(max(words * passes / _GROUP / _FEWEST_STEPS, 50), 1500))
         rounds: list[Batch] = []
         for done in range(math.ceil(passes)):
             examples = [*silver, *self._gold, *(self._gold if silver else ()), *self._side(done)]
@@ -111,7 +115,7 @@ class Recipe:
         student = Student(
             SHAPES[preset] if pieces else PLAIN_SHAPE, self.inventory, pieces, 0.05 if silver else 0.25
         )
-        plan = [rounds[i : i + group] for i in range(0, len(rounds), group)]
+        plan = [rounds[i : i + _GROUP] for i in range(0, len(rounds), _GROUP)]
         checkpoint = self._path(f"{preset}-{len(silver)}-{len(plan)}.pt")
         fit(student, plan, checkpoint, partial(self.report, f"Training the {preset} guide"))
         return student.export()
