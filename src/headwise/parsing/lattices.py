@@ -63,7 +63,8 @@ def _leaves(engine: Engine, lattice: Lattice) -> tuple[NDArray[np.int32], NDArra
     offsets, guesses, probabilities = model.tagger.candidates(batch, cutoff)
     every_tag = np.arange(len(model.inventory.tags), dtype=np.int32)
     priors = np.exp(np.fmin(model.bundle.section("coarse").arrays["tag_logs"], 0))
-    choices, unigrams = [], []
+    choices: list[tuple[NDArray[Any], NDArray[Any]]] = []
+    unigrams = []
     for number, word in enumerate(words.tolist()):
         joint = model.lexicalized.word_probabilities(np.full_like(every_tag, word), every_tag) * priors
         joint = np.fmin(np.fmax(joint, 1e-40), 1)

@@ -231,7 +231,7 @@ def check_k(k: int) -> None:
 
 
 def _take(sentences: Iterator[Text], size: int) -> list[Text]:
-    taken = []
+    taken: list[Text] = []
     for sentence in sentences:
         if not isinstance(sentence, Iterable):  # Packing it gives the error, after those before it.
             return [*taken, sentence]

@@ -101,7 +101,10 @@ def _encode(bundle: Bundle) -> list[Any]:
         offset += array.nbytes
     text = json.dumps(header, separators=(",", ":")).encode()
     text += b" " * (-(8 + len(text)) % _ALIGNMENT)
-    checked = [text[CHECKED_FROM - 8 :], *(arrays[name].reshape(-1).view(np.uint8).data for name in names)]
+    checked: list[Any] = [
+        text[CHECKED_FROM - 8 :],
+        *(arrays[name].reshape(-1).view(np.uint8).data for name in names),
+    ]
     checksum = 0
     for part in checked:
         checksum = zlib.crc32(part, checksum)

@@ -117,7 +117,7 @@ def _f1(bundle: Bundle, trees: Sequence[Any]) -> float:
 
     parser = Parser(bundle)
     sentences = (list(map(escape_token, normalise(tree, parser.profile).leaves())) for tree in trees)
-    return evaluate(trees, parser.parse_many(sentences), profile=parser.profile).f1
+    return evaluate(trees, (parse.tree for parse in parser.parse_many(sentences)), profile=parser.profile).f1
 
 
 def _guide_trainer(output: str, options: dict[str, Any]) -> Callable[[Treebank, Inventory], Bundle]:

@@ -51,7 +51,7 @@ def optimisers(network: Student | Teacher) -> list[torch.optim.Optimizer]:
         new = [*network.head.parameters(), *network.case.parameters()]
         groups = [{"params": pretrained, "lr": 2e-4}, {"params": new, "lr": 2e-3}]
         return [torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)]
-    inner = [weight for weight in network.layers.parameters() if weight.dim() == 2]
+    inner: list[Tensor] = [weight for weight in network.layers.parameters() if weight.dim() == 2]
     inner += [network.project.weight, network.head.boundary.weight]
     taken = {id(weight) for weight in [*inner, network.hashed.weight]}
     rest = [weight for weight in network.parameters() if id(weight) not in taken]

@@ -7,6 +7,7 @@ and their product is better than any one of them (Petrov 2010).
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ from headwise.spans.inventory import Chain, Inventory
 from headwise.storage import Bundle
 from headwise.trees import Profile, Tree
 
-Floats = NDArray[np.float32]
+Floats = NDArray[Any]  # of float32
 
 # After each split, so many steps of EM each look at a part of the trees and move the counts part of the way
 # there (Liang and Klein 2009). Two passes over all trees then put the rare rules right.
