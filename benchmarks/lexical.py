@@ -124,11 +124,15 @@ def similarity(sets=5, blends=11, length=10_000):
 
 def reranking():
     """Associations come from the parser's own trees for CRAFT train's words. Its gold trees are not used."""
-    parser, profile = Parser.load(), Profile.load()
+    parser, profile = Parser.load(preset="fast"), Profile.load()
     train, gold = (
-        [normalise(tree, profile) for tree in read_trees(DATA / "craft" / f"{part}.mrg")]
-        for part in ("train", "dev")
+        [
+            normalise(tree, profile)
+            for tree in itertools.islice(read_trees(DATA / "craft" / name), 0, None, step)
+        ]
+        for name, step in (("train.mrg", 2), ("dev.mrg", 3))
     )
+    print(f"every second sentence of train, {len(train):,}, and every third of dev, {len(gold):,}")
     corpus, _ = timed(
         "parse CRAFT train", lambda: Corpus.of(parser.parse_many(tree.leaves() for tree in train))
     )
@@ -143,7 +147,7 @@ def reranking():
     scored = []  # for each sentence: the parser's scores, the terms, and each tree's brackets
     for tree, parses, found in zip(gold, lists, ranked, strict=True):
         terms = [[one.terms[term] for term in TERMS] for one in sorted(found, key=lambda one: one.rank)]
-        brackets = [one[:3] for one in evaluate([tree] * len(parses), parses, profile).sentences]
+        brackets = [one[:3] for one in evaluate([tree] * len(parses), parses, profile=profile).sentences]
         scored.append(
             (np.array([parse.score or 0.0 for parse in parses]), np.array(terms), np.array(brackets))
         )

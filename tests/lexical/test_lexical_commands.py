@@ -82,6 +82,7 @@ def test_compare(cli):
         f"{LOW}\n{HIGH}\n\n\n{HIGH}\n",
         f"-5.0\t{LOW}\n-5.1\t{HIGH}\n\n\n-1e2 {HIGH}\n\n",
         f"2\t1\n-5.0\n{LOW}\n-5.1\n{HIGH}\n\n0\t2\n\n1\t3\n-9\n{HIGH}\n\n",
+        f"2 x\n-5.0 -40\n{LOW}\n-5.1 -30\n{HIGH}\n\n0 y\n\n1 z\n-9 -9\n{HIGH}\n",
         "\n".join(
             json.dumps({"parses": [{"tree": t, "score": 0} for t in k]})
             for k in ([LOW, HIGH], ["(ROOT)"], [HIGH])

@@ -24,6 +24,10 @@ def conllu(text):
 
 CASES = [
     (
+        "(S (NP (PRP She)) (VP (VBD opened) (NP (NNS doors)) (NP (PRP herself))))",
+        "object(open door), subject(open she), open[NP]",
+    ),
+    (
         "(S (NP (NP (NNP Ann) (POS 's)) (NNS dogs)) (VP (VBP have) (RB n't) (VP (VBN been) (VP (VBG "
         "eating) (NP (PRP$ their) (JJ dry) (NN food))))))",
         "modifier(food dry), object(eat food), possessor(dog Ann), possessor(food their), subject(eat "

@@ -13,7 +13,7 @@ from headwise.text.files import read_lines, source_name
 from headwise.trees import Tree
 
 _NUMBER = r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?|[iI]nf(?:inity)?)"
-_SCORED = re.compile(rf"({_NUMBER})(?:\s+(\(.*))?")
+_SCORED = re.compile(rf"({_NUMBER})(?:\s+{_NUMBER})?(?:\s+(\(.*))?")  # BLLIP's reranker adds a second score
 _HEADER = re.compile(r"\d+\s+[^\s()]+")  # BLLIP's: how many trees, and the sentence's name
 
 

@@ -147,7 +147,7 @@ class HindleRooth:
 
     @classmethod
     def train(cls, corpus: Corpus, *, threshold: float = 2.0) -> HindleRooth:
-        """Count the unambiguous cases; then those whose `score` is beyond ±`threshold`; and halve the rest."""
+        """Count the unambiguous cases, then those that `score` beyond ±`threshold`, and halve the rest."""
         tagging = corpus._columns.tagged("attachments")
         lemmas = tagging.lemmas.mapped(str.lower)
         verbs, nouns = (

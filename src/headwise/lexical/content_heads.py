@@ -58,7 +58,8 @@ def content_heads(
                 new_labels[subjects[head]] = "dep"
             subjects[head] = word
         elif label == "obj":
-            if _is_time(entries, word):
+            emphatic = head in objects and entries[word][0].endswith(("self", "selves"))  # "did it herself"
+            if emphatic or _is_time(entries, word):
                 label = "dep"
             elif entries[head][0] in _LINKING_VERBS:
                 label = "xcomp"

@@ -42,12 +42,12 @@ _ODDLY_SPELLED = _table("""
 _PREFIXED = re.compile("(be|fore?|mis|out|over|par|p?re|under|un|up|with)(.{3,})")
 _UNPREFIXED = frozenset(["relay", "relent", "rebound", "resent"])
 _NOUNS = _table("""
-    child:children grandchild:grandchildren foot:feet tooth:teeth goose:geese mouse:mice louse:lice ox:oxen penny:pence
+    child:children grandchild:grandchildren foot:feet tooth:teeth goose:geese mouse:mice louse:lice
     calf:calves half:halves knife:knives leaf:leaves life:lives loaf:loaves self:selves sheaf:sheaves
     shelf:shelves thief:thieves wife:wives wolf:wolves elf:elves hoof:hoofs,hooves scarf:scarves
     criterion:criteria phenomenon:phenomena bacterium:bacteria locus:loci nucleus:nuclei fungus:fungi
     stimulus:stimuli index:indices matrix:matrices axis:axes crisis:crises diagnosis:diagnoses gas:gases
-    bus:buses lens:lenses bias:biases quiz:quizzes
+    bus:buses lens:lenses bias:biases quiz:quizzes ox:oxen penny:pence
 """)
 _COMPARED = _table("good:better,best bad:worse,worst far:farther,farthest,further,furthest free:freer,freest")
 _UNINFLECTED = re.compile(
