@@ -101,10 +101,14 @@ def icepahc():
 
 
 def ablations():
-    """On every other tree of dev. `neighbour` is adjacency, with Bikel's classes of the previous modifier."""
+    """On every other tree of dev. `neighbour` is adjacency, with Bikel's classes of the previous modifier.
+
+    Only the plain PCFG prunes, and loosely: the latent one would make up for much of what is taken away.
+    """
     with collector_paused():
         trees = Treebank(treebank("masc/train.mrg"))
         bundle = train_counts(trees, "model2", Inventory.of(trees.sentences))
+        bundle.sections["coarse"].sections.clear()
         symbols = Parser(bundle)._model.symbols
         for name, hidden in [
             ("no distance", ("neighbour", "verb")),
@@ -116,7 +120,11 @@ def ablations():
                 bundle.sections["lexicalized"] = trees.lexicalized(
                     symbols, KINDS[kind].without(*hidden)
                 ).bundle
-                scores.append(evaluate(treebank(DEV)[::2], Parser(bundle).parse_many(sentences(DEV)[::2])).f1)
+                scores.append(
+                    evaluate(
+                        treebank(DEV)[::2], Parser(bundle, "accurate").parse_many(sentences(DEV)[::2])
+                    ).f1
+                )
             print(f"| {name} | {scores[0]:.2f} | {scores[1]:.2f} |", flush=True)
 
 
