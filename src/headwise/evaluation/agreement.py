@@ -78,7 +78,7 @@ class Agreement:
         """The confusion table in the order of `labels`, with a row for each of the first judge's."""
         size = len(self.labels)
         cells = self._patterns[:, first] * size + self._patterns[:, second]
-        return np.bincount(cells, self._counts, size * size).reshape(size, size)
+        return np.bincount(cells, self._counts, size * size).astype(np.float64).reshape(size, size)
 
     def observed(self, judges: Sequence[int] | None = None) -> float:
         """The share of items on which two judges agree, averaged over all pairs of these judges or of all."""
@@ -124,7 +124,7 @@ class Agreement:
         rows, columns = table.any(axis=1), table.any(axis=0)
         cells = np.outer(rows, columns) & ~np.eye(size, dtype=bool)
         return Bias(
-            fit(symmetry, np.count_nonzero(both) // 2),
+            fit(symmetry, int(np.count_nonzero(both)) // 2),
             fit(symmetry - _g_squared(table, _quasi_symmetric(table)), free_margins),
             fit(
                 _g_squared(table, _scaled(cells, table)), cells.sum() - max(rows.sum() + columns.sum() - 1, 0)

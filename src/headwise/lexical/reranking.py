@@ -107,7 +107,9 @@ class Reranker:
             return np.zeros(len(analyses))
         owners, words, contexts, outcomes = map(list, zip(*events, strict=True))
         if term != "governors":
-            return np.bincount(owners, self._tables[term].log_ratios(contexts, outcomes), len(analyses))
+            return np.bincount(
+                owners, self._tables[term].log_ratios(contexts, outcomes), len(analyses)
+            ).astype(np.float64)
         likeliest = np.full((len(analyses), max(words) + 1), -np.inf)  # A word may have two governors.
         np.maximum.at(likeliest, (owners, words), self._tables[term].log_probabilities(contexts, outcomes))
         return np.where(np.isfinite(likeliest), likeliest, 0).sum(axis=1)

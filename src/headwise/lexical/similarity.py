@@ -88,7 +88,7 @@ def _scores(measure: str, target: Floats, rows: Indices, counts: Floats, matched
     """
     shared, sizes = np.bincount(rows, matched > 0), np.bincount(rows)
     if measure == "matching":
-        return shared
+        return shared.astype(np.float64)
     if measure == "dice":
         return 2 * shared / (sizes + len(target))
     if measure == "jaccard":
@@ -104,7 +104,7 @@ def _scores(measure: str, target: Floats, rows: Indices, counts: Floats, matched
     p, q = (matched / target.sum())[both], (counts / totals(rows, counts))[both]
 
     def summed(terms: Floats) -> Floats:
-        return np.bincount(rows[both], terms, len(sizes))
+        return np.bincount(rows[both], terms, len(sizes)).astype(np.float64)
 
     if measure == "kl":
         distances = np.where(shared == len(target), summed(p * np.log2(p / q)), np.inf)

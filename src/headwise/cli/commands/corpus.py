@@ -90,7 +90,9 @@ def word(word: str, files: tuple[str, ...], format: str, output: str | None, **o
 
 def _profile_rows(profile: WordProfile) -> Iterator[list[Any]]:
     """A row for each example, or one if there is none."""
-    rows = [(name, *collocate) for name, collocates in profile.relations.items() for collocate in collocates]
+    rows: list[tuple[Any, ...]] = [
+        (name, *collocate) for name, collocates in profile.relations.items() for collocate in collocates
+    ]
     rows += [("frames", one.frame, one.frequency, one.share, one.examples) for one in profile.frames]
     for name, preferences in profile.preferences.items():
         rows += [
