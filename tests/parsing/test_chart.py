@@ -24,7 +24,7 @@ CHAINS = [("NP",), ("VP",), ("S",), ("PP",), ("VP", "S"), ("SBAR",), ("WHNP",)]
 
 
 def sentence_with(parser, search, words, leaves, spans):
-    engine = Engine(parser._model, Preset(search, 0.01, forest_margin=search.margin), None)
+    engine = Engine(parser._model, Preset(search, search, 0.01), None)
     sentence = Sentence(engine, TokenBatch.from_tokens([words]))
     sentence._table = SpanTable([(len(words), leaves, spans)])
     return sentence
