@@ -21,7 +21,7 @@ import shutil
 import sys
 from pathlib import Path
 
-OUTSIDE_THE_CORE = ["classes/*.pyx", "dependency/*.pyx", "lm/*.pyx", "lexical/*.pyx", "integrations/*.pyx"]
+OUTSIDE_THE_CORE = ["dependency/*.pyx", "lm/*.pyx", "lexical/*.pyx", "integrations/*.pyx"]
 OUTSIDE_THE_CORE += ["grammars/_chart.pyx", "grammars/_refine.pyx"]
 
 

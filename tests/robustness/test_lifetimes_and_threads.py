@@ -92,7 +92,7 @@ def test_new_words_take_no_memory(parser, tagger):
 
     tracemalloc.start()
     try:
-        for many, count in (parser.parse_many, 1000), (tagger.tag_many, 3500):
+        for many, count in (parser.parse_many, 3500), (tagger.tag_many, 3500):
             assert peak(many, 0, count) * 1.1 > peak(many, count, 3 * count)
     finally:
         tracemalloc.stop()
