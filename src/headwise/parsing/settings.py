@@ -76,7 +76,7 @@ def _published(margin: float) -> Preset:
 
 GUIDED = {
     "fast": _guided(0.6, 1, 0.3, 16384),
-    "default": _guided(1.5, 2, 0.3, 8192),
+    "default": _guided(2.5, 3, 0.3, 8192),
     "accurate": _guided(2, 3, 0.25, 2048),
 }
 COUNTS = {
