@@ -32,6 +32,7 @@ JAR = Path("/usr/share/java/opennlp-tools.jar")
 OPENNLP = ["java", "-Xmx8g", "-cp", JAR, "opennlp.tools.cmdline.CLI"]
 # Measured on another machine, so their speeds are carried over as ratios to OpenNLP's 45 sentences a second there.
 NOT_RERUN = {"Berkeley": (82.2, 6.5 / 45), "BLLIP": (82.1, 1.6 / 45), "Stanford PCFG": (76.7, 2.3 / 45)}
+LABELLED_BELOW = ("BLLIP", "Model 1", "teacher alone")
 
 
 def opennlp_command():
@@ -101,16 +102,14 @@ def plot(points, path):
         f1s, ratios = zip(*chosen.values(), strict=True)
         axes.scatter(ratios, f1s, s=45, edgecolors=edge, facecolors=face, label=group, zorder=3)
         for name, (f1, ratio) in chosen.items():
-            below = name in ("BLLIP", "Model 1", "teacher alone")
-            axes.annotate(
-                name, (ratio, f1), (0, -15 if below else 7), textcoords="offset points", ha="center"
-            )
+            offset = (28, -3) if name == "Model 2" else (0, -15 if name in LABELLED_BELOW else 7)
+            axes.annotate(name, (ratio, f1), offset, textcoords="offset points", ha="center")
     axes.set(xscale="log", xlabel="Speed on one core, as a multiple of OpenNLP's", ylabel="F1 on MASC test")
     axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}×"))
     axes.margins(0.1)
     axes.grid(color="#e5e5e5")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(loc="upper left", frameon=False)
+    axes.legend(loc="upper left", framealpha=1)
     figure.savefig(path, bbox_inches="tight", metadata={"Date": None})
 
 
