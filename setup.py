@@ -40,6 +40,8 @@ def extension(source: Path) -> Extension:
         depends=[header.as_posix() for header in sorted(Path("src").rglob("*.h"))],
         extra_compile_args=COMPILE,
         extra_link_args=SANITIZERS if CHECKED else [],
+        # Left unnamed, glibc's exp and log are bound to their oldest and slowest versions.
+        libraries=[] if sys.platform == "win32" else ["m"],
     )
 
 
