@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from headwise.errors import ModelError
+from headwise.estimation._grouping import group_keys
 from headwise.estimation._slots import find_payloads, pack_slots, scrambled
 from headwise.estimation._table import FrozenTable
 from headwise.estimation._vocabulary import Vocabulary
@@ -21,6 +22,17 @@ def sample(size, seed=0):
     random = np.random.default_rng(seed)
     contexts = random.integers(0, [30, 4], (size, 2)).astype(np.int32)
     return contexts, ((contexts[:, 1] + random.geometric(0.5, size)) % 8).astype(np.int32)
+
+
+@pytest.mark.parametrize("dtype", [np.int64, np.uint64])
+@pytest.mark.parametrize(("rows", "values"), [(0, 1), (1, 1), (500, 3), (60_000, 40_000)])
+def test_keys_are_grouped_as_numpy_groups_them(dtype, rows, values):
+    keys = (np.random.default_rng(0).integers(-values, values, rows) << 40).astype(dtype)
+    *found, lasts = group_keys(keys)
+    for ours, theirs in zip(found, np.unique(keys, return_inverse=True, return_counts=True), strict=True):
+        assert np.array_equal(ours, theirs)
+    last_rows = {key: row for row, key in enumerate(keys.tolist())}
+    assert lasts.tolist() == [last_rows[key] for key in found[0].tolist()]
 
 
 @pytest.mark.parametrize(("size", "load"), [(0, 0.6), (1, 0.6), (5000, 0.6), (5000, 0.99)])

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from headwise.estimation._grouping import group_keys
 from headwise.estimation._table import FrozenTable, level_keys
 
 Levels = Sequence[Sequence[int]]
@@ -32,13 +33,10 @@ class LevelCounts:
         cls, levels: Levels, level: int, contexts: NDArray[np.int32], outcomes: NDArray[np.int32]
     ) -> LevelCounts:
         row_contexts, row_keys = level_keys(levels, level, contexts, outcomes)
-        event_keys, row_events = np.unique(row_keys, return_inverse=True)
-        event_rows = np.empty(len(event_keys), np.intp)
-        event_rows[row_events] = np.arange(len(row_events))
-        context_keys, event_contexts = np.unique(row_contexts[event_rows], return_inverse=True)
-        counts = np.bincount(row_events).astype(np.float64)
+        event_keys, row_events, sizes, event_rows = group_keys(row_keys)
+        context_keys, event_contexts, widths, _ = group_keys(row_contexts[event_rows])
+        counts, diversities = sizes.astype(np.float64), widths.astype(np.float64)
         totals = np.bincount(event_contexts, counts).astype(np.float64)
-        diversities = np.bincount(event_contexts).astype(np.float64)
         return cls(
             context_keys, totals, diversities, event_keys, counts, event_contexts, event_rows, row_events
         )

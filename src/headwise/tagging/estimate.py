@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from headwise.estimation._grouping import group_keys
 from headwise.estimation._table import FrozenTable
 from headwise.estimation._vocabulary import Vocabulary
 from headwise.estimation.interpolation import EventCounts, Weighting
@@ -104,17 +105,9 @@ def estimate(
     )
 
 
-def _groups(keys: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]:
-    """Group equal keys, in key order: each row's group, each group's size, and one row of each group."""
-    _, groups, sizes = np.unique(keys, return_inverse=True, return_counts=True)
-    rows = np.empty(len(sizes), np.intp)
-    rows[groups] = np.arange(len(keys))
-    return groups, sizes, rows
-
-
 def _number_words(batch: TokenBatch, hashes: NDArray[np.uint64]) -> tuple[Ints, NDArray[np.intp], list[str]]:
     """Each token's number, and by number the words' frequencies and folded spellings."""
-    groups, sizes, rows = _groups(hashes)
+    _, groups, sizes, rows = group_keys(hashes)
     order = np.argsort(-sizes, kind="stable")
     starts, ends = batch.form_offsets[rows[order]].tolist(), batch.form_offsets[rows[order] + 1].tolist()
     spellings = [
@@ -171,7 +164,7 @@ def _fit_spelling(
 ) -> Bundle:
     """Learn from each distinct word, case and tag once, since new words resemble types more than tokens."""
     forms = numbers.astype(np.int64) << 3 | cases
-    _, _, rows = _groups(forms << 16 | tags)
+    rows = group_keys(forms << 16 | tags)[3]
     rare = np.bincount(forms)[forms[rows]] <= settings.spelling_limit
     rows = rows[rare] if rare.sum() >= 100 else rows
     # A share of the words is shown again without its case, for sentences that are all in one case.

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from headwise.estimation._grouping import group_keys
 from headwise.estimation._slots import pack_slots, scrambled
 from headwise.storage import Bundle
 from headwise.tagging._loglinear import PACKING, LogLinear, descend
@@ -27,7 +28,7 @@ def fit_loglinear(
     features = np.empty(keys.shape, np.int32)
     kept_keys, pairs, count = [], [], 0
     for column in range(keys.shape[1]):  # No key occurs in two columns.
-        distinct, inverse, counts = np.unique(keys[:, column], return_inverse=True, return_counts=True)
+        distinct, inverse, counts, _ = group_keys(keys[:, column])
         kept = (counts >= schedule.min_count) & (distinct != 0)
         numbers = np.where(kept, count + np.cumsum(kept) - 1, -1)[inverse]
         features[:, column] = numbers
