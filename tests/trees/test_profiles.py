@@ -3,9 +3,12 @@ import json
 import pickle
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from headwise.errors import HeadwiseWarning, InputError
 from headwise.trees import Profile, Tree, choose_profile, induce_profile, normalise, read_trees
+from headwise.trees.normalising import tagged_words
 
 ENGLISH, ICEPAHC = Profile.load("english"), Profile.load("icepahc")
 ICELANDIC = Tree.from_string(
@@ -155,3 +158,18 @@ def test_every_english_category_has_a_head_rule(corpora):
     trees = read_trees([corpora / "masc" / "dev.mrg", corpora / "craft" / "dev.mrg"])
     nodes = (node for tree in trees for node in normalise(tree, ENGLISH).subtrees())
     assert {node.label for node in nodes if not node.is_preterminal} <= ENGLISH.head_rules.keys()
+
+
+@given(
+    st.recursive(
+        st.builds(
+            Tree, st.sampled_from(["NN", "-NONE-", "CODE", "CODE-1"]), st.sampled_from(["a", "*T*", "b-b"])
+        ),
+        lambda nodes: st.builds(
+            Tree, st.sampled_from(["NP-SBJ", "CODE", "CODE-1"]), st.lists(nodes, max_size=3)
+        ),
+    ),
+    st.sampled_from([ENGLISH, ICEPAHC]),
+)
+def test_tagged_words_are_those_of_the_normalised_tree(tree, profile):
+    assert list(zip(*tagged_words(tree, profile), strict=True)) == normalise(tree, profile).pos()

@@ -90,9 +90,8 @@ class _Reader:
         try:
             yield from self.tokenizer.stream(pieces(), eager=typed)
         except InputError as error:
-            if (
-                error.source is None
-            ):  # A token past the limit is longer than a piece, so it began before this one.
+            # A token past the limit is longer than a piece, so it began before this one.
+            if error.source is None:
                 error.source, error.line = self.source, line
             raise
 
@@ -116,15 +115,16 @@ class _Reader:
 
     def read_trees(self) -> Iterator[TokenBatch]:
         from headwise.text.batch import TokenBatch
-        from headwise.trees import Profile, normalise, read_trees
+        from headwise.trees import Profile, read_trees
         from headwise.trees.induction import built_in_profile
+        from headwise.trees.normalising import tagged_words
 
         trees = read_trees(self.name, encoding=self.encoding, skip_invalid=self.skip_invalid)
         profile = None
         for group in self._grouped(trees, lambda tree: len(tree.leaves())):
             profile = profile or built_in_profile(group)
             rules = profile or Profile.load()
-            yield TokenBatch.from_tokens([normalise(tree, rules).leaves() for tree in group], escaped=False)
+            yield TokenBatch.from_tokens([tagged_words(tree, rules)[0] for tree in group], escaped=False)
 
     def read_conllu(self) -> Iterator[TokenBatch]:
         from headwise.text.batch import TokenBatch

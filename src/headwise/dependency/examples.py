@@ -8,8 +8,9 @@ from typing import NamedTuple
 from headwise.errors import InputError
 from headwise.text.conllu import Sentence
 from headwise.text.skipping import Skipper
-from headwise.trees import Profile, Tree, normalise
+from headwise.trees import Profile, Tree
 from headwise.trees.dependencies import dependencies
+from headwise.trees.normalising import tagged_words
 
 
 class Example(NamedTuple):
@@ -54,11 +55,11 @@ def examples_of(
 
 
 def _from_tree(tree: Tree, profile: Profile) -> Example:
-    words = normalise(tree, profile).pos()
+    words, tags = tagged_words(tree, profile)
     arcs = dependencies(tree, profile)
     return Example(
-        [word for word, _ in words],
-        [("_", tag) for _, tag in words],
+        words,
+        [("_", tag) for tag in tags],
         [arc.head for arc in arcs],
         [arc.relation for arc in arcs],
     )

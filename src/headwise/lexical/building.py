@@ -24,8 +24,9 @@ from headwise.text.conllu import Sentence, read_conllu
 from headwise.text.detection import detect_format
 from headwise.text.files import expand, read_text, source_name
 from headwise.text.tokenizer import Tokenizer
-from headwise.trees import Profile, Tree, normalise, read_trees
+from headwise.trees import Profile, Tree, read_trees
 from headwise.trees.induction import built_in_profile
+from headwise.trees.normalising import tagged_words
 
 if TYPE_CHECKING:
     from headwise.parsing import Parser
@@ -103,9 +104,8 @@ class Builder:
                     words, analysis = of_tree(tree, profile)
                     self.add_analysis(analysis)
                 else:
-                    tagged = normalise(tree, profile).pos()
-                    words = [word for word, _ in tagged]
-                    self.add_analysis(of_tags(words, [tag for _, tag in tagged]))
+                    words, tags = tagged_words(tree, profile)
+                    self.add_analysis(of_tags(words, tags))
                 sentences.append(words)
             self.add_tokens(TokenBatch.from_tokens(sentences, escaped=False))
 

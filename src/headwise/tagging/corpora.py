@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import chain, compress, islice
-from operator import itemgetter
+from itertools import chain, islice
 from typing import Any
 
 from headwise.errors import InputError
@@ -14,12 +13,12 @@ from headwise.text.conllu import Sentence, read_conllu
 from headwise.text.detection import detect_format
 from headwise.text.files import Peeked, expand, source_name
 from headwise.text.tagged import read_columns, read_tagged
-from headwise.trees import Tree, normalise, read_trees
-from headwise.trees._walk import flatten
+from headwise.trees import Profile, Tree, read_trees
 from headwise.trees.induction import built_in_profile
+from headwise.trees.normalising import tagged_words
 
 CONLLU_COLUMNS = ("upos", "xpos", "feats")
-_EMPTY = "-NONE-"
+_NO_MARKUP = Profile({"head_rules": {}})
 _PROFILE_SAMPLE = 300  # trees
 
 
@@ -93,15 +92,5 @@ def as_tagged(sentences: Iterable[Any]) -> list[TaggedSentence]:
 def _from_trees(trees: Iterator[Tree]) -> Iterator[TaggedSentence]:
     """The words and tags that the parser would learn from."""
     sample = list(islice(trees, _PROFILE_SAMPLE))
-    profile = built_in_profile(sample)
-    dropped = profile.dropped if profile else frozenset()
-    plain = not (profile and (profile.lemma_separator or profile.empty_words or profile.empty_prefixes))
-    for tree in chain(sample, trees):
-        words, tags, phrases = flatten(tree)
-        # Normalising builds a new tree, which would take longer than all of training. Few trees need it.
-        if profile and not (plain and dropped.isdisjoint(chain(tags, map(itemgetter(0), phrases)))):
-            words, tags, _ = flatten(normalise(tree, profile))
-        if _EMPTY in tags:
-            overt = [tag != _EMPTY for tag in tags]
-            words, tags = list(compress(words, overt)), list(compress(tags, overt))
-        yield words, tags
+    profile = built_in_profile(sample) or _NO_MARKUP
+    return (tagged_words(tree, profile) for tree in chain(sample, trees))

@@ -67,7 +67,7 @@ def splits_hyphens(sentences: Iterable[Sequence[str]]) -> bool:
     """Tell from a treebank's tokens which `split_hyphens` suits it. True if it has no hyphens to tell by."""
     split = whole = 0
     for tokens in sentences:
-        for index, token in enumerate(tokens):
+        for index, token in enumerate(tokens if "-" in "".join(tokens) else ()):
             if token == "-":
                 split += 0 < index < len(tokens) - 1 and (tokens[index - 1] + tokens[index + 1]).isalpha()
             elif "-" in token and _COMPOUND.match(token):

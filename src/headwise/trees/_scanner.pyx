@@ -5,7 +5,10 @@ spoils one entry and not its neighbours.
 """
 
 cimport cython
+from cpython.ref cimport Py_INCREF
+from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 from cpython.unicode cimport PyUnicode_DecodeUTF8
+from libc.stdint cimport uint32_t
 from libc.string cimport memchr, memcmp
 
 from headwise.errors import InputError, LimitError
@@ -13,12 +16,13 @@ from headwise.errors import InputError, LimitError
 
 cdef extern from "Python.h":
     void PyObject_GC_UnTrack(void* op)
+    object PyType_GenericAlloc(type kind, Py_ssize_t items)
 
 cdef enum:
     DEPTH_LIMIT = 1000000
     LOOKAHEAD = 1 << 20  # bytes searched for the end of a tree whose lines are not indented
     HABIT = 10  # entries after which a file is known to keep its margin for the starts of trees
-    KNOWN_STRINGS = 1 << 16
+    MOST_REMEMBERED = 1 << 15
     MORE = -1  # the answer depends on text yet to come
 
 MAX_DEPTH = DEPTH_LIMIT
@@ -35,17 +39,63 @@ cdef inline bint is_symbol(char c) noexcept:
     return c != c'(' and c != c')' and not is_space(c)
 
 
+cdef inline tuple take_children(list stack):
+    """Pop the nodes that lie on the last label."""
+    cdef Py_ssize_t i, count = 0
+    while type(stack[len(stack) - 1 - count]) is not str:
+        count += 1
+    cdef tuple children = PyTuple_New(count)
+    for i in range(count - 1, -1, -1):
+        child = stack.pop()
+        Py_INCREF(child)
+        PyTuple_SET_ITEM(children, i, child)
+    return children
+
+
+@cython.final
+cdef class Memo:
+    """The objects made lately from stretches of text, so that equal labels and words are made only once."""
+
+    cdef list spellings, values
+    cdef uint32_t slot
+
+    cdef int make_room(self, Py_ssize_t wanted) except -1:
+        cdef Py_ssize_t size = 16
+        while size < min(wanted, MOST_REMEMBERED):
+            size *= 2
+        if self.values is None or len(self.values) < size:
+            self.spellings, self.values = [b""] * size, [None] * size
+        return 0
+
+    cdef inline object find(self, const char* text, Py_ssize_t size):
+        """The text's value or None, in which case `keep` may follow."""
+        cdef uint32_t state = 0
+        cdef Py_ssize_t i
+        for i in range(size):
+            state = (state + <unsigned char>text[i]) * 0x9E3779B1U
+        self.slot = state >> 17 & <uint32_t>(len(self.values) - 1)
+        cdef bytes spelling = <bytes>self.spellings[self.slot]
+        if len(spelling) == size and memcmp(<const char*>spelling, text, size) == 0:
+            return self.values[self.slot]
+        return None
+
+    cdef object keep(self, const char* text, Py_ssize_t size, value):
+        self.spellings[self.slot], self.values[self.slot] = text[:size], value
+        return value
+
+
 @cython.final
 cdef class Scanner:
     """Takes whole lines, and gives a tree or an InputError for each entry that they complete."""
 
-    cdef object tree_type, unescape, source
-    cdef dict labels, words
+    cdef type tree_type
+    cdef object unescape, source
+    cdef Memo labels, words
     cdef bytes buffer  # ends with a newline, which stops every search for the end of a symbol or line
     cdef const char* text
     cdef Py_ssize_t size
     cdef list waiting  # chunks not yet in the buffer
-    cdef Py_ssize_t waiting_size
+    cdef Py_ssize_t waiting_size, total_size
     cdef bint final
     cdef Py_ssize_t counted, line, column  # an offset, its line from 1, and its column in characters from 0
     cdef Py_ssize_t indented  # entries that kept clear of the margin; -1 once one did not
@@ -56,7 +106,7 @@ cdef class Scanner:
 
     def __cinit__(self, tree_type, unescape, source):
         self.tree_type, self.unescape, self.source = tree_type, unescape, source
-        self.labels, self.words, self.waiting = {}, {}, []
+        self.labels, self.words, self.waiting = Memo(), Memo(), []
         self.buffer = b""
         self.line = 1
 
@@ -65,6 +115,7 @@ cdef class Scanner:
         cdef Py_ssize_t done
         self.waiting.append(chunk)
         self.waiting_size += len(chunk)
+        self.total_size += len(chunk)
         # An unfinished entry is measured again from its start, so a long one waits until it has doubled.
         if not final and self.waiting_size < len(self.buffer) > 4096:
             return entries
@@ -73,6 +124,8 @@ cdef class Scanner:
             self.buffer += b"\n"
         self.waiting, self.waiting_size = [], 0
         self.text, self.size, self.final = self.buffer, len(self.buffer), final
+        self.labels.make_room(self.total_size // 32)
+        self.words.make_room(self.total_size // 8)
         done = self.scan(entries)
         self.locate(done)
         self.buffer = b" " * self.column + self.buffer[done:]
@@ -225,44 +278,39 @@ cdef class Scanner:
 
     cdef Py_ssize_t build_tree(self, Py_ssize_t start, Py_ssize_t end, list trees) except -1:
         cdef const char* text = self.text
-        cdef Py_ssize_t at = start, stop, opened = start
-        cdef list above = [], children = trees
-        label = word = None
+        cdef Py_ssize_t at = start, stop, opened = start, depth = 0
+        cdef list stack = []  # for each open bracket its label, a string, and then the children that are done
+        cdef tuple children, word = None
         while at < end:
             if is_space(text[at]):
                 at += 1
             elif text[at] == c'(':
                 if word is not None:
-                    raise self.error(at, f"a bracket follows the word {word[:40]!r}: add ) after the word")
-                if len(above) == DEPTH_LIMIT:
+                    raise self.error(at, f"a bracket follows the word {word[0][:40]!r}: add ) after the word")
+                if depth == DEPTH_LIMIT:
                     raise self.error(at, f"the tree is past the limit of {MAX_DEPTH:,} levels", LimitError)
-                above.append((label, children))
                 opened = at
                 at += 1
                 while at < end and is_space(text[at]):
                     at += 1
                 stop = self.symbol_end(at) if at < end else at
-                label, children = self.label(at, stop), []
-                if stop == at and len(above) > 1 and not (len(above) == 2 and above[1][0] in WRAPPERS):
-                    raise self.error(
-                        opened, "this bracket has no label: add one, or close the tree before it"
-                    )
-                at = stop
+                if stop == at and depth and not (depth == 1 and stack[0] in WRAPPERS):
+                    raise self.error(opened, "this bracket has no label: add one, or close the tree before it")
+                stack.append(self.label(at, stop))
+                at, depth = stop, depth + 1
             elif text[at] == c')':
-                if not above:
+                if not depth:
                     raise self.error(at, "this ) has no partner: remove it, or add the missing (")
-                if word is not None:
-                    children.append(word)
-                    word = None
-                elif not children and not (len(above) <= 2 and label in WRAPPERS):
+                children, word = take_children(stack) if word is None else word, None
+                label = stack[len(stack) - 1]
+                if not children and not (depth <= 2 and label in WRAPPERS):
                     raise self.error(opened, f"({label[:40]} ) has no word: add the word, or remove the node")
-                node = self.node(label, tuple(children))
-                label, children = above.pop()
-                children.append(node)
-                at += 1
-                if not above:
+                stack[len(stack) - 1] = self.node(label, children)
+                at, depth = at + 1, depth - 1
+                if not depth:
+                    trees.append(stack[0])
                     return at
-            elif word is not None or children or not above:
+            elif word is not None or not depth or type(stack[len(stack) - 1]) is not str:
                 raise self.error(
                     at, f"{self.quote(at)} has no tag of its own: write each word as (TAG word), "
                     "and check for a missing bracket"
@@ -271,10 +319,10 @@ cdef class Scanner:
                 stop = self.symbol_end(at)
                 word = self.word(at, stop)
                 at = stop
-        raise self.error(start, f"the tree that starts here is never closed: add the {len(above)} missing )")
+        raise self.error(start, f"the tree that starts here is never closed: add the {depth} missing )")
 
     cdef object node(self, label, tuple children):
-        node = object.__new__(self.tree_type)
+        node = PyType_GenericAlloc(self.tree_type, 0)
         node.label = label
         node.children = children
         # A tree holds no cycle. Hiding it from the cycle collector makes reading several times faster.
@@ -287,19 +335,19 @@ cdef class Scanner:
         return PyUnicode_DecodeUTF8(<char*>self.text + start, end - start, "surrogatepass")
 
     cdef object label(self, Py_ssize_t start, Py_ssize_t end):
-        if len(self.labels) > KNOWN_STRINGS:
-            self.labels.clear()
-        label = self.decode(start, end)
-        return self.labels.setdefault(label, label)
+        label = self.labels.find(self.text + start, end - start)
+        if label is None:
+            return self.labels.keep(self.text + start, end - start, self.decode(start, end))
+        return label
 
-    cdef object word(self, Py_ssize_t start, Py_ssize_t end):
-        spelling = self.decode(start, end)
-        word = self.words.get(spelling)
+    cdef tuple word(self, Py_ssize_t start, Py_ssize_t end):
+        """The children of a tag over this word."""
+        word = self.words.find(self.text + start, end - start)
         if word is None:
-            if len(self.words) > KNOWN_STRINGS:
-                self.words.clear()
-            word = self.words[spelling] = self.unescape(spelling)
-        return word
+            spelling = self.decode(start, end)
+            word = (self.unescape(spelling) if "-" in spelling else spelling,)
+            self.words.keep(self.text + start, end - start, word)
+        return <tuple>word
 
     cdef str quote(self, Py_ssize_t at):
         return repr(self.decode(at, max(self.symbol_end(at), at + 1))[:40])

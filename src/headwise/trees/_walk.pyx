@@ -75,6 +75,25 @@ def flatten(tree):
     return words, tags, phrases
 
 
+def overt_words(tree, frozenset dropped, str empty_tag, split_label):
+    """The words and their tags, without empty elements and what lies under a `dropped` tag or category."""
+    cdef list words = [], tags = [], pending = [tree]
+    cdef tuple children
+    cdef Py_ssize_t i
+    while pending:
+        node = pending.pop()
+        label, children = node.label, children_of(node)
+        word = word_of(children)
+        if word is not None:
+            if label != empty_tag and label not in dropped:
+                words.append(word)
+                tags.append(label)
+        elif not dropped or split_label(label)[0] not in dropped:
+            for i in range(len(children) - 1, -1, -1):
+                pending.append(children[i])
+    return words, tags
+
+
 def outline(tree):
     """List, in preorder, each node's label and then its word or its number of children."""
     cdef list items = []

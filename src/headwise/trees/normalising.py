@@ -53,6 +53,13 @@ def normalise(
     return Tree(ROOT, tree.fold(on_preterminal, on_phrase))
 
 
+def tagged_words(tree: Tree, profile: Profile) -> tuple[list[str], list[str]]:
+    """The words and the tags of the normalised tree, which is built only if words have to be read."""
+    if profile.lemma_separator or profile.empty_words or profile.empty_prefixes:
+        return _walk.flatten(normalise(tree, profile))[:2]
+    return _walk.overt_words(tree, profile.dropped, EMPTY_TAG, Profile.split_label)
+
+
 @functools.lru_cache(maxsize=4096)
 def _relabel(label: str, keep_function_tags: bool) -> tuple[str, str, int | None]:
     category, tags, index = Profile.split_label(label)

@@ -17,6 +17,7 @@ from headwise.trees.tree import ROOT, Tree
 
 _DOCUMENTATION = re.compile(r"(readme|licen[cs]e|notice|copying|citation|changelog|cc-by)\b", re.IGNORECASE)
 _TREE = re.compile(rb"\(\s*[^\s()]*\s*\(\s*[^\s()]+\s+[^\s()]+\s*\)|^\(\S*( \S+)?\)$", re.MULTILINE)
+_PIECE = 1 << 13  # bytes scanned at once: their nodes are still in the cache when the caller walks them
 _TREEBANK_SUFFIXES = (".mrg", ".psd", ".ptb", ".tree", ".trees", ".parse")
 
 
@@ -65,8 +66,11 @@ def _entries(name: str, encoding: str | None, in_folder: bool) -> Iterator[Tree 
         chunks = itertools.chain([first], chunks)
     scanner = Scanner(Tree, unescape_token, source_name(name))
     for chunk in chunks:
-        if chunk:
-            yield from scanner.feed(chunk)
+        start = 0
+        while start < len(chunk):
+            end = chunk.find(b"\n", start + _PIECE) + 1 or len(chunk)
+            yield from scanner.feed(chunk[start:end])
+            start = end
     yield from scanner.feed(b"", True)
 
 
