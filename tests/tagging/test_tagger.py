@@ -10,8 +10,10 @@ from headwise import HeadwiseWarning, InputError, LimitError, ModelError, Tree
 from headwise.evaluation.tags import evaluate_tags
 from headwise.storage import BUNDLED_MODEL, Bundle, model_to_bytes, save_model
 from headwise.tagging import Tagger, read_lexicon, read_tagged_sentences
+from headwise.tagging._output import tagged_lines
 from headwise.tagging.rules import Rule, apply_rules, learn_rules
 from headwise.text.batch import TokenBatch
+from headwise.text.tagged import format_tagged
 
 SENTENCE = ["Anna", "can", "open", "the", "can", "."]
 TAGS = ["NNP", "MD", "VB", "DT", "NN", "."]
@@ -23,6 +25,19 @@ def test_context_spelling_and_case_all_count(tagger):
     assert tagger.tag(["They", "saw", "Carla", "."])[2] == "NNP"
     assert tagger.tag(["We", "paid", "Bill", "(", "the", "bill", ")"])[2:6] == ["NNP", "-LRB-", "DT", "NN"]
     assert tagger.tag_text("Anna can open the can.")[0] == list(zip(SENTENCE, TAGS, strict=True))
+
+
+ODD_TOKENS = [*SENTENCE, "FROGS", "``", "’s", "-LRB-", "a b", "\\", "x/y", "e\u0301", "\u0958", "-U+0020-"]
+
+
+@given(st.lists(st.lists(st.sampled_from(ODD_TOKENS) | st.text(min_size=1), max_size=12), max_size=6))
+def test_one_sentence_a_stream_and_written_lines_agree(tagger, sentences):
+    sentences = sentences * 20  # so that they span several of the decoder's blocks
+    tags = list(map(tagger.tag, sentences))
+    assert list(tagger.tag_many(sentences)) == tags
+    batch, names = TokenBatch.from_tokens(sentences), [name.encode() for name in tagger.tags]
+    lines = tagged_lines(batch.text, batch.text_offsets, batch.bounds, tagger._best(batch), names)
+    assert lines.decode() == "".join(f"{format_tagged(batch.tokens(i), row)}\n" for i, row in enumerate(tags))
 
 
 @pytest.mark.parametrize("retype", [str.lower, str.upper])

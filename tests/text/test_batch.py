@@ -54,6 +54,13 @@ def test_a_batch_holds_its_tokens_and_their_forms(sentences):
     ]
 
 
+@given(st.lists(st.lists(tokens | st.just("ordinary"), max_size=5), max_size=5))
+def test_escapes_are_read_in_every_token(sentences):
+    assert sentences_of(TokenBatch.from_tokens(sentences)) == [
+        list(map(unescape_token, s)) for s in sentences
+    ]
+
+
 def test_forms_of_every_common_character():
     characters = [chr(code) for code in range(0x2200) if unicodedata.category(chr(code)) != "Cn"]
     words = [*characters, *(f"e{character}e" for character in characters)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from typing import TYPE_CHECKING, Any
 
+from headwise.tagging._output import tagged_lines
 from headwise.tagging.batches import by_sentence
 from headwise.tagging.chunks import encode_chunks
 from headwise.text.batch import TokenBatch
@@ -15,27 +16,10 @@ from headwise.text.tagged import format_tagged
 if TYPE_CHECKING:
     from headwise.tagging import Chunker, Tagger
 
-_UNIVERSAL_TAGS = frozenset(
-    [
-        "ADJ",
-        "ADP",
-        "ADV",
-        "AUX",
-        "CCONJ",
-        "DET",
-        "INTJ",
-        "NOUN",
-        "NUM",
-        "PART",
-        "PRON",
-        "PROPN",
-        "PUNCT",
-        "SCONJ",
-        "SYM",
-        "VERB",
-        "X",
-    ]
-)
+_UNIVERSAL_TAGS = {
+    *("ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM", "PART", "PRON", "PROPN", "PUNCT"),
+    *("SCONJ", "SYM", "VERB", "X"),
+}
 
 
 def home_column(tagger: Tagger) -> str:
@@ -56,6 +40,9 @@ def render_tags(
     kbest: int | None,
 ) -> str:
     """`first` is the number of the batch's first sentence."""
+    if format == "tagged":
+        names = [name.encode() for name in tagger.tags]
+        return tagged_lines(batch.text, batch.text_offsets, batch.bounds, tagger._best(batch), names).decode()
     tags = tagger._tag_batch(batch)
     if format == "conllu":
         sentences = (Sentence.from_batch(batch, index, first + index) for index in range(len(batch)))

@@ -1,17 +1,15 @@
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
 from headwise.hmm._trellis import Trellis
-from headwise.storage import Bundle
-from headwise.tagging._words import Lexicon, Words
-
-class Model:
-    def __init__(self, bundle: Bundle, tags: int) -> None: ...
-    @property
-    def words(self) -> Words: ...
+from headwise.tagging._model import Model
+from headwise.tagging._words import Lexicon
 
 class Decoder(Trellis):
     def __init__(self, model: Model, lexicon: Lexicon | None = ...) -> None: ...
+    def tag(self, tokens: Iterable[str], names: tuple[str, ...]) -> list[str]: ...
     def best(
         self, text: bytes, offsets: NDArray[np.int32], bounds: NDArray[np.int32]
     ) -> NDArray[np.int32]: ...

@@ -15,10 +15,11 @@ from libc.string cimport memset
 
 from headwise._memory cimport reserve
 from headwise.estimation._slots cimport prefetch, scramble, slots_home
-from headwise.estimation._table cimport ContextC, FrozenTable, TableC, context_probability, table_resolve
+from headwise.estimation._table cimport ContextC, table_resolve
 from headwise.estimation._vocabulary cimport vocabulary_find_hash
 from headwise.hmm._trellis cimport Column, Trellis
-from headwise.tagging._loglinear cimport WEIGHT_UNIT, LogLinear, highest, loglinear_scores, odds
+from headwise.tagging._loglinear cimport WEIGHT_UNIT, highest, loglinear_scores, odds
+from headwise.tagging._model cimport UNIT, Model, ratio_score, transition_cost
 from headwise.tagging._words cimport (
     BLIND,
     CASELESS,
@@ -29,8 +30,9 @@ from headwise.tagging._words cimport (
     TITLE,
     Lexicon,
     Word,
-    Words,
+    WordsC,
     check_cuts,
+    commonest_tag,
     entry_case,
     entry_count,
     entry_tag,
@@ -38,13 +40,13 @@ from headwise.tagging._words cimport (
     read_word,
     spelling_features,
 )
+from headwise.text._packing cimport Packer, write_forms
 
 
 cdef enum:
     MAX_CANDIDATES = 16  # for one word, unless a lexicon lists more
-    MAX_DENSE_TAGS = 80  # up to here, the trigrams and the ratios are worked out in advance
     GUESS_RANGE = 5      # a guess this far behind the best, in natural logs, counts for nothing
-    UNIT = 16            # the log of a trigram or a ratio is rounded to a byte, in which this stands for 1
+    BLOCK = 256          # words that are looked up together
     MEMO_SLOTS = 1 << 14
     MEMO_WAYS = 4        # a word may be in any of this many slots
     MEMO_CANDIDATES = 1 << 17
@@ -65,104 +67,14 @@ cdef inline uint64_t memo_key(const Word* word) noexcept nogil:
 
 
 @cython.final
-cdef class Model:
-    """A checked, read-only view of a tagger's bundle."""
-
-    cdef readonly Words words
-    cdef LogLinear spelling
-    cdef FrozenTable transitions, before, after
-    cdef const float[::1] log_priors
-    cdef bint dense                 # whether the next three are filled
-    cdef uint8_t[::1] trigrams      # costs: minus their logs
-    cdef int8_t[::1] ratios         # for each context, a row from `before` and a row from `after`
-    cdef int32_t[:, ::1] rows       # by word + CASES and tag: where they start
-    cdef int tags                   # how many, and the number of the sentence boundary
-    cdef int frequent               # words below this number have neighbour counts of their own
-    cdef float rare, novelty, cutoff, neighbours
-
-    def __init__(self, bundle, int tags):
-        self.tags = tags
-        self.words = Words(bundle.section("words"), tags)
-        self.spelling = LogLinear(bundle.section("spelling"), tags)
-        self.transitions = FrozenTable(bundle.section("transitions"))
-        self.before = FrozenTable(bundle.section("before"))
-        self.after = FrozenTable(bundle.section("after"))
-        self.log_priors = bundle.array("log_priors", np.float32, tags)
-        if (self.transitions.width, self.before.width, self.after.width) != (2, 3, 3):
-            raise bundle.damaged("a table of the tagger has the wrong shape")
-        with bundle.reading():
-            self.frequent = bundle.metadata["frequent"]
-            settings = [bundle.metadata[name] for name in ("rare", "novelty", "cutoff", "neighbours")]
-            if not all([setting >= 0 for setting in settings]):
-                raise bundle.damaged("a setting of the tagger is out of range")
-            self.rare, self.novelty, self.cutoff, self.neighbours = settings
-        if not 0 <= self.frequent <= len(self.words.vocabulary):
-            raise bundle.damaged("the tagger has more frequent words than words")
-        self.dense = tags <= MAX_DENSE_TAGS and self.words.c.classes == NULL and self.frequent < 100_000
-        if self.dense:
-            self.tabulate_trigrams()
-            self.tabulate_ratios()
-
-    cdef tabulate_trigrams(self):
-        cdef int size = self.tags + 1, pair, tag
-        cdef ContextC context
-        cdef int32_t history[2]
-        self.trigrams = np.empty(size * size * size, np.uint8)
-        with nogil:
-            for pair in range(size * size):
-                history[0], history[1] = pair // size, pair % size
-                table_resolve(&self.transitions.c, history, &context)
-                for tag in range(size):
-                    self.trigrams[pair * size + tag] = self.transition(&context, tag)
-
-    cdef tabulate_ratios(self):
-        """Give rows to each tag of each frequent word and of each case. All else shares rows of zeros."""
-        cdef int size = self.tags + 1, tag
-        cdef int32_t word, index, start = 0
-        cdef int32_t fields[3]
-        self.rows = np.zeros((CASES + self.frequent, self.tags), np.int32)
-        self.rows[:CASES] = 1
-        for word in range(self.frequent):
-            for index in range(self.words.c.offsets[word], self.words.c.offsets[word + 1]):
-                self.rows[CASES + word, entry_tag(self.words.c.entries[index])] = 1
-        self.ratios = np.zeros((1 + np.count_nonzero(self.rows)) * 2 * size, np.int8)
-        with nogil:
-            for word in range(-CASES, self.frequent):
-                for tag in range(self.tags):
-                    if self.rows[CASES + word, tag]:
-                        start += 2 * size
-                        self.rows[CASES + word, tag] = start
-                        fields[0], fields[1], fields[2] = tag, word, -1
-                        self.fill_row(&self.before.c, fields, &self.ratios[start])
-                        self.fill_row(&self.after.c, fields, &self.ratios[start + size])
-
-    cdef void fill_row(self, const TableC* table, const int32_t* fields, int8_t* row) noexcept nogil:
-        cdef ContextC context
-        cdef int tag
-        table_resolve(table, fields, &context)
-        if context.seen:
-            for tag in range(self.tags + 1):
-                row[tag] = self.ratio(table, &context, tag)
-
-    cdef inline uint8_t transition(self, const ContextC* context, int tag) noexcept nogil:
-        cdef double share = context_probability(&self.transitions.c, context, tag, self.transitions.c.base)
-        cdef float cost = -UNIT * logf(<float>share)
-        return <int>(max(cost, 0) + <float>0.5) if cost < 255 else 255
-
-    cdef inline int8_t ratio(self, const TableC* table, const ContextC* context, int tag) noexcept nogil:
-        if not context.seen:
-            return 0
-        cdef float score = UNIT * self.neighbours * logf(<float>context_probability(table, context, tag, 1))
-        return <int>(min(score, 127) + <float>128.5) - 128 if score > -127 else -127
-
-
-@cython.final
 cdef class Decoder(Trellis):
-    """One thread's workspace. It holds one sentence, and a last position for the boundary."""
+    """One thread's workspace. Its trellis holds one sentence, and a last position for the boundary."""
 
     cdef Model model
     cdef Lexicon lexicon
-    cdef Word* words
+    cdef Word* words            # of a few sentences
+    cdef Reading* readings      # for each of them
+    cdef Py_ssize_t* new        # the places of those that the memo lacked
     cdef Candidate* candidates  # the boundary, then the readings of the words met lately
     cdef Py_ssize_t candidate_count
     cdef Reading* memo
@@ -170,7 +82,7 @@ cdef class Decoder(Trellis):
     cdef float* shares          # by tag, all 0 between words; then as much room again
     cdef int32_t* chosen        # the tags that have a share; then as much room again
     cdef int32_t* guesses       # by tag: the spelling model's score
-    cdef size_t space[7]
+    cdef size_t space[9]
 
     def __init__(self, Model model not None, Lexicon lexicon=None):
         if lexicon is not None and lexicon.tag_count != model.tags:
@@ -191,6 +103,8 @@ cdef class Decoder(Trellis):
 
     def __dealloc__(self):
         free(self.words)
+        free(self.readings)
+        free(self.new)
         free(self.candidates)
         free(self.shares)
         free(self.chosen)
@@ -208,45 +122,92 @@ cdef class Decoder(Trellis):
         memset(self.memo, 0, MEMO_SLOTS * sizeof(Reading))
         self.candidate_count = 1
 
-    cdef int start_sentence(self, Py_ssize_t words) except -1 nogil:
+    cdef inline void forget_if_full(self) noexcept nogil:
         if self.candidate_count > MEMO_CANDIDATES:
             self.forget()
+
+    cdef int start_sentence(self, Py_ssize_t words) except -1 nogil:
         self.grow(&self.firsts, 5, words + 3, sizeof(Py_ssize_t))
         self.firsts[0] = self.firsts[1] = self.firsts[words + 2] = 0
         return self.clear()
 
-    cdef int read(self, const uint8_t* text, const int32_t* offsets, Py_ssize_t count) except -1 nogil:
-        self.grow(&self.words, 2, count, sizeof(Word))
-        self.start_sentence(count)
-        cdef bint blind = read_sentence(text, offsets, count, self.words)
+    cdef Py_ssize_t read(
+        self, const uint8_t* text, const int32_t* offsets, const int32_t* bounds, Py_ssize_t sentences
+    ) except -1 nogil:
+        """Find `readings` for the words of the first of these sentences and a few more. Return how many."""
+        cdef Py_ssize_t i, first, count = 0, done = 0
+        cdef bint blind
+        self.forget_if_full()
+        while done < sentences and count < BLOCK:
+            first, count = count, bounds[done + 1] - bounds[0]
+            self.grow(&self.words, 2, count + 1, sizeof(Word))
+            blind = read_sentence(text, offsets + bounds[done], count - first, self.words + first)
+            for i in range(first, count):
+                if blind and self.words[i].case != CASELESS:
+                    self.words[i].case = BLIND
+                prefetch(self.memo + memo_key(self.words + i) % (MEMO_SLOTS // MEMO_WAYS) * MEMO_WAYS)
+            done += 1
+        self.grow(&self.readings, 7, count + 1, sizeof(Reading))
+        self.grow(&self.new, 8, count + 1, sizeof(Py_ssize_t))
+        first = 0
+        for i in range(count):
+            self.readings[i] = self.recall(memo_key(self.words + i))[0]
+            prefetch(self.candidates + self.readings[i].first)
+            self.new[first] = i
+            first += (self.readings[i].key != memo_key(self.words + i)) | (self.readings[i].count == 0)
+        self.read_new(first)
+        return done
+
+    cdef int read_new(self, Py_ssize_t count) except -1 nogil:
+        """Work out the `new` words. Each pass fetches what the next will read, so that the waits overlap."""
+        cdef const WordsC* known = &self.model.words.c
         cdef Py_ssize_t i
         cdef Reading* reading
         cdef Word* word
         for i in range(count):
-            word = self.words + i
-            if blind and word.case != CASELESS:
-                word.case = BLIND
-            prefetch(self.memo + memo_key(word) % (MEMO_SLOTS // MEMO_WAYS) * MEMO_WAYS)
-        for i in range(count):  # Each pass fetches what the next will read, so that the waits overlap.
-            word = self.words + i
-            reading = self.recall(memo_key(word))
-            prefetch(self.candidates + reading.first)
-            if reading.key != memo_key(word):
-                prefetch(slots_home(&self.model.words.c.vocabulary.table, scramble(word.hash)))
+            prefetch(slots_home(&known.vocabulary.table, scramble(self.words[self.new[i]].hash)))
         for i in range(count):
-            word = self.words + i
+            word = self.words + self.new[i]
+            word.number = vocabulary_find_hash(&known.vocabulary, word.hash)
+            prefetch(known.offsets + max(word.number, 0))
+        for i in range(count):
+            prefetch(known.entries + known.offsets[max(self.words[self.new[i]].number, 0)])
+        for i in range(count if self.model.dense else 0):
+            word = self.words + self.new[i]
+            if 0 <= word.number < self.model.frequent:
+                prefetch(&self.model.rows[CASES + word.number, max(commonest_tag(known, word.number), 0)])
+        for i in range(count):
+            word = self.words + self.new[i]
             reading = self.recall(memo_key(word))
-            if reading.key != memo_key(word) or not reading.count:
+            if reading.key != memo_key(word) or not reading.count:  # It may have come earlier in the block.
                 reading.count = 0
                 reading.first = <int32_t>self.candidate_count
                 reading.count = self.add_word(word, 0)
                 reading.key = memo_key(word)
-            if self.model.dense:
-                prefetch(&self.model.ratios[self.candidates[reading.first].ratios])
-                prefetch(&self.model.ratios[self.candidates[reading.first].ratios + self.model.tags + 1])
-            self.firsts[i + 2] = reading.first
-            self.add_position(reading.count)
+            self.readings[self.new[i]] = reading[0]
+        return 0
+
+    cdef int lay_out(self, Py_ssize_t first, Py_ssize_t count) except -1 nogil:
+        """Make the trellis for `count` of the words that were read."""
+        cdef const Reading* reading = self.readings + first
+        cdef const int8_t* ratios
+        cdef Py_ssize_t i, c
+        self.start_sentence(count)
+        for i in range(count):
+            for c in range(2 if self.model.dense else 0):
+                ratios = &self.model.ratios[self.candidates[reading[i].first + min(c, reading[i].count - 1)].ratios]
+                prefetch(ratios)
+                prefetch(ratios + self.model.tags + 1)
+                prefetch(ratios + 2 * self.model.tags + 1)
+            self.firsts[i + 2] = reading[i].first
+            self.add_position(reading[i].count)
         return self.add_position(1)
+
+    cdef int read_one(self, const uint8_t* text, const int32_t* offsets, int32_t count) except -1 nogil:
+        cdef int32_t bounds[2]
+        bounds[0], bounds[1] = 0, count
+        self.read(text, offsets, bounds, 1)
+        return self.lay_out(0, count)
 
     cdef inline Reading* recall(self, uint64_t key) noexcept nogil:
         """The key's slot, or else the one to put it in. Early words stay, as they tend to be common."""
@@ -266,7 +227,6 @@ cdef class Decoder(Trellis):
             with gil:
                 raise MemoryError
         self.grow(&self.candidates, 3, self.candidate_count + self.model.tags, sizeof(Candidate))
-        word.number = vocabulary_find_hash(&self.model.words.c.vocabulary, word.hash)
         if self.lexicon is not None:
             listed = self.lexicon.find(word)
 
@@ -409,9 +369,25 @@ cdef class Decoder(Trellis):
         for c in range(width):
             tag = here[c].context[0]
             table_resolve(&self.model.before.c, here[c].context, &before)
-            ratios = self.model.ratio(&self.model.before.c, &before, history[1])
-            ratios += self.model.ratio(&self.model.after.c, &after, tag)
-            row[c] = here[c].emission + (ratios - self.model.transition(&trigrams, tag)) / <float>UNIT
+            ratios = ratio_score(&self.model.before.c, &before, history[1], self.model.neighbours)
+            ratios += ratio_score(&self.model.after.c, &after, tag, self.model.neighbours)
+            ratios -= transition_cost(&self.model.transitions.c, &trigrams, tag)
+            row[c] = here[c].emission + ratios / <float>UNIT
+
+    def tag(self, tokens, tuple names not None):
+        """The names of one sentence's best tags. A batch's arrays would take longer to make than to tag."""
+        if len(names) != self.model.tags:
+            raise ValueError("each tag needs a name")
+        cdef Packer packer = Packer()
+        packer.add_sentence(tokens, True, 0)
+        cdef bytes forms = write_forms(packer.text, packer.offsets, packer.n_tokens, packer.offsets)
+        cdef const uint8_t* start = forms
+        cdef Py_ssize_t i
+        with nogil:
+            self.read_one(start, packer.offsets, <int32_t>packer.n_tokens)
+            self.forward(False)
+            self.trace()
+        return [names[self.tag_at(i, self.path[i])] for i in range(self.length - 1)]
 
     def best(
         self, bytes text not None, const int32_t[::1] offsets not None, const int32_t[::1] bounds not None
@@ -422,10 +398,13 @@ cdef class Decoder(Trellis):
         result = np.empty(offsets.shape[0] - 1, np.int32)
         cdef int32_t[::1] out = result
         cdef const uint8_t* start = text
-        cdef Py_ssize_t sentence, i
+        cdef Py_ssize_t sentence, i, first = 0, unread = 0
         with nogil:
             for sentence in range(bounds.shape[0] - 1):
-                self.read(start, &offsets[bounds[sentence]], bounds[sentence + 1] - bounds[sentence])
+                if sentence == unread:
+                    first = bounds[sentence]
+                    unread += self.read(start, &offsets[0], &bounds[sentence], bounds.shape[0] - 1 - sentence)
+                self.lay_out(bounds[sentence] - first, bounds[sentence + 1] - bounds[sentence])
                 self.forward(False)
                 self.trace()
                 for i in range(self.length - 1):
@@ -449,7 +428,7 @@ cdef class Decoder(Trellis):
         cdef Py_ssize_t sentence, i, needed, used = 0
         with nogil:
             for sentence in range(bounds.shape[0] - 1):
-                self.read(start, &offsets[bounds[sentence]], bounds[sentence + 1] - bounds[sentence])
+                self.read_one(start, &offsets[bounds[sentence]], bounds[sentence + 1] - bounds[sentence])
                 self.forward(True)
                 self.backward()
                 needed = used + self.columns[self.length].candidates
@@ -482,7 +461,7 @@ cdef class Decoder(Trellis):
     def load(self, bytes text not None, const int32_t[::1] offsets not None):
         """Lay out one sentence. Return each position's candidates: tag, word, class and emission score."""
         check_cuts(offsets, len(text))
-        self.read(text, &offsets[0], offsets.shape[0] - 1)
+        self.read_one(text, &offsets[0], <int32_t>offsets.shape[0] - 1)
         cdef Py_ssize_t position, i
         cdef const Candidate* one
         result = []
@@ -502,6 +481,7 @@ cdef class Decoder(Trellis):
         cdef Word word
         cdef bytes spelling
         cdef int width, added
+        self.forget_if_full()
         self.start_sentence(len(choices))
         labels = []
         for position, spellings in enumerate(choices):
@@ -512,6 +492,7 @@ cdef class Decoder(Trellis):
                     word.case = BLIND
                 elif position == opening and word.case == TITLE:
                     word.case = OPENING
+                word.number = vocabulary_find_hash(&self.model.words.c.vocabulary, word.hash)
                 added = self.add_word(&word, bonus)
                 labels += [label] * added
                 width += added

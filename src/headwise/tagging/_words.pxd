@@ -55,6 +55,13 @@ cdef inline float entry_count(uint32_t entry) noexcept nogil:
     return count
 
 
+cdef inline int commonest_tag(const WordsC* known, int32_t number) noexcept nogil:
+    """-1 for the number -1, and for a word that has only a class."""
+    if number < 0 or known.offsets[number] == known.offsets[number + 1]:
+        return -1
+    return entry_tag(known.entries[known.offsets[number]])
+
+
 cdef void read_word(const uint8_t* text, int32_t length, Word* word) noexcept nogil
 cdef bint read_sentence(
     const uint8_t* text, const int32_t* offsets, Py_ssize_t count, Word* words

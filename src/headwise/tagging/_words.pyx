@@ -3,8 +3,6 @@
 import numpy as np
 
 cimport cython
-from cpython.list cimport PyList_New, PyList_SET_ITEM
-from cpython.ref cimport Py_INCREF
 
 from headwise.estimation._slots cimport prefetch, scramble, slots_home
 from headwise.estimation._vocabulary cimport hash_bytes, vocabulary_find, vocabulary_find_hash
@@ -112,10 +110,7 @@ cdef inline uint64_t feature(int slot, uint64_t first, uint64_t second) noexcept
 
 cdef inline int main_tag(const WordsC* known, uint64_t state) noexcept nogil:
     """The commonest tag of the word with this hash, or -1."""
-    cdef int32_t number = vocabulary_find_hash(&known.vocabulary, state)
-    if number < 0 or known.offsets[number] == known.offsets[number + 1]:
-        return -1
-    return entry_tag(known.entries[known.offsets[number]])
+    return commonest_tag(known, vocabulary_find_hash(&known.vocabulary, state))
 
 
 cdef inline uint32_t shape_of(uint32_t character, bint blind) noexcept nogil:
@@ -331,21 +326,3 @@ cdef class Lexicon:
         if number < 0 and (word.case == OPENING or word.case == BLIND):
             return vocabulary_find_hash(&self.vocabulary.c, word.hash)
         return number
-
-
-def named(const int32_t[::1] tags not None, const int32_t[::1] bounds not None, tuple names not None):
-    """A list of the tags' names for each sentence."""
-    check_cuts(bounds, tags.shape[0])
-    cdef Py_ssize_t sentence, i
-    for i in range(tags.shape[0]):
-        if not 0 <= tags[i] < len(names):
-            raise ValueError("a tag has no name")
-    result = []
-    for sentence in range(bounds.shape[0] - 1):
-        row = PyList_New(bounds[sentence + 1] - bounds[sentence])
-        for i in range(bounds[sentence], bounds[sentence + 1]):
-            name = names[tags[i]]
-            Py_INCREF(name)
-            PyList_SET_ITEM(row, i - bounds[sentence], name)
-        result.append(row)
-    return result

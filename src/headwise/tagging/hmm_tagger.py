@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from headwise.errors import InputError, LimitError
 from headwise.storage import Bundle, model_from_bytes, model_to_bytes
-from headwise.tagging._decoder import Decoder, Model
+from headwise.tagging._decoder import Decoder
+from headwise.tagging._model import Model
 from headwise.tagging._words import read_words
 from headwise.tagging.estimate import Settings, estimate
 from headwise.tagging.lexicon import WordTags, compile_lexicon, open_lexicon
@@ -77,13 +78,16 @@ class HmmTagger:
     @contextlib.contextmanager
     def decoder(self, beam: float) -> Iterator[Decoder]:
         """Borrow a workspace. They are kept, since each remembers the words that it met lately."""
-        try:
-            decoder = self._idle.pop()
-        except IndexError:
-            decoder = Decoder(self._model, self.lexicon)
-        decoder.beam = beam
+        decoder = self._borrow(beam)
         yield decoder
         self._idle.append(decoder)
+
+    def tag(self, tokens: Sequence[str], names: tuple[str, ...]) -> list[str]:
+        """`best` for one sentence, by name. A `with` statement would add a quarter to its time."""
+        decoder = self._borrow(self.beam)
+        tags = decoder.tag(tokens, names)
+        self._idle.append(decoder)
+        return tags
 
     def best(self, batch: TokenBatch) -> NDArray[np.int32]:
         """Each token's tag on its sentence's likeliest path."""
@@ -121,6 +125,14 @@ class HmmTagger:
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (model_to_bytes(self.bundle),)
 
+    def _borrow(self, beam: float) -> Decoder:
+        try:
+            decoder = self._idle.pop()
+        except IndexError:
+            decoder = Decoder(self._model, self.lexicon)
+        decoder.beam = beam
+        return decoder
+
 
 def _unpickle(data: bytes) -> HmmTagger:
     return HmmTagger(model_from_bytes(data))
@@ -130,9 +142,9 @@ def tagged_batch(sentences: Iterable[TaggedSentence]) -> TokenBatch:
     """Pack training sentences, or say what is wrong with them."""
     all_words, all_tags = [], []
     for index, sentence in enumerate(sentences):
-        if isinstance(sentence, str) or len(sentence) != 2 or any(isinstance(part, str) for part in sentence):
+        words, tags = sentence if len(sentence) == 2 else ("", "")
+        if isinstance(words, str) or isinstance(tags, str):
             raise InputError(f"sentence {index} is not a pair of a list of words and a list of tags")
-        words, tags = sentence
         if len(words) != len(tags):
             raise InputError(
                 f"sentence {index} has {len(words)} words and {len(tags)} tags: give one for each"

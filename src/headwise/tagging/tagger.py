@@ -21,7 +21,7 @@ from headwise.storage import (
     model_to_bytes,
     save_model,
 )
-from headwise.tagging._words import named
+from headwise.tagging._output import named
 from headwise.tagging.batches import map_batches, one_sentence
 from headwise.tagging.hmm_tagger import HmmTagger, TaggedSentence, tagged_batch
 from headwise.tagging.lexicon import WordTags
@@ -142,10 +142,12 @@ class Tagger:
 
     def tag(self, tokens: Sequence[str]) -> list[str]:
         """The tags of one sentence's tokens."""
+        if self._engine is self._hmm and not self._rules and not isinstance(tokens, str):
+            return self._hmm.tag(tokens, self._names)
         return self._tag_batch(one_sentence(tokens))[0]
 
     def tag_many(self, sentences: Iterable[Sequence[str]], threads: int = 1) -> Iterator[list[str]]:
-        """The tags of each sentence, lazily and in order. This is much quicker than a loop over `tag`."""
+        """The tags of each sentence, lazily and in order."""
         return map_batches(self._tag_batch, sentences, threads)
 
     def tag_text(self, text: str) -> list[list[tuple[str, str]]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -49,7 +50,7 @@ class TokenBatch:
             given = list(tags)
             if list(map(len, given)) != np.diff(batch.bounds).tolist():
                 raise InputError("the tags do not match the tokens: give one tag for each token")
-            batch.tags = [tag for sentence in given for tag in sentence]
+            batch.tags = list(chain.from_iterable(given))
         return batch
 
     @classmethod
