@@ -23,7 +23,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from headwise.evaluation.tags import evaluate_chunks, evaluate_tags
+from headwise.evaluation import evaluate_chunks, evaluate_tags
 from headwise.storage import BUNDLED_MODEL
 from headwise.tagging import Chunker, Restorer, Tagger, read_tagged_sentences
 from headwise.tagging.chunks import encode_chunks

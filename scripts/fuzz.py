@@ -289,7 +289,7 @@ def _not_json(constant):
 def check_lattice(parser, lattice):
     parse = parser.parse_lattice(lattice)
     check_parse(parse)
-    split = lattice.tokenized(parser._model.tokenizer)
+    split = lattice._tokenized(parser._model.tokenizer)
     states = {0}
     for token in parse.tokens:
         states = {end for start, end, word, _ in split.arcs() if start in states and word == token}
@@ -418,7 +418,7 @@ def fuzz_conllu(rng, path):
         DependencyParser.train(sentences).parse(["We", "go"])
     path.write_bytes("".join(map(str, sentences)).encode())
     try:
-        again = [sentence.tokens for sentence in read_conllu(path, "utf-8")]
+        again = [sentence.tokens for sentence in read_conllu(path, encoding="utf-8")]
     except InputError as error:
         raise AssertionError("what was written does not read back") from error
     assert again == [sentence.tokens for sentence in sentences]

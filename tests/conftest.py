@@ -4,7 +4,10 @@ import sys
 from pathlib import Path
 
 import pytest
+import toy
 from hypothesis import settings
+
+from headwise import Parser
 
 settings.register_profile("seeded", derandomize=True, max_examples=50, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -17,6 +20,19 @@ def corpora():
     if not folder or not Path(folder).is_dir():
         pytest.skip("HEADWISE_DATA does not name the folder of corpora")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def english():
+    return Parser.load()
+
+
+@pytest.fixture(scope="session")
+def toy_model(tmp_path_factory):
+    """The file of a tiny parser, which `headwise tag` takes too."""
+    path = tmp_path_factory.mktemp("model") / "toy.hw"
+    toy.parser().save(path)
+    return path
 
 
 @pytest.fixture(scope="session")

@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 import os
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from headwise._lazy import lazy_names
 
 if TYPE_CHECKING:
-    from headwise.errors import HeadwiseError, HeadwiseWarning, InputError, LimitError, ModelError
+    from headwise.errors import (
+        HeadwiseError,
+        HeadwiseWarning,
+        InputError,
+        LimitError,
+        MissingExtraError,
+        ModelError,
+    )
     from headwise.evaluation import evaluate
     from headwise.parsing import Constraints, Parse, Parser
     from headwise.tagging import Tagger
@@ -20,6 +28,7 @@ __all__ = [
     "HeadwiseWarning",
     "InputError",
     "LimitError",
+    "MissingExtraError",
     "ModelError",
     "Parse",
     "Parser",
@@ -31,26 +40,18 @@ __all__ = [
 ]
 
 # Names load on first use, so that `import headwise` costs almost nothing.
-_HOMES = {
-    "errors": ("HeadwiseError", "HeadwiseWarning", "InputError", "LimitError", "ModelError"),
-    "evaluation": ("evaluate",),
-    "parsing": ("Constraints", "Parse", "Parser"),
-    "tagging": ("Tagger",),
-    "trees": ("Tree", "read_trees"),
-}
+__getattr__, __dir__ = lazy_names(
+    __name__,
+    {
+        "errors": "HeadwiseError HeadwiseWarning InputError LimitError MissingExtraError ModelError",
+        "evaluation": "evaluate",
+        "parsing": "Constraints Parse Parser",
+        "tagging": "Tagger",
+        "trees": "Tree read_trees",
+    },
+)
 
 
 def get_include() -> str:
     """The folder to add to Cython's `include_path`, so that it finds `headwise.parsing.compiled`."""
     return os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
-
-
-def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"headwise.{module}"), name)
-    raise AttributeError(f"module 'headwise' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]

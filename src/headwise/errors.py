@@ -46,3 +46,11 @@ class MissingExtraError(HeadwiseError, ImportError):
 
 class HeadwiseWarning(UserWarning):
     """Work went on, but on a guess or with a loss that the caller should know of."""
+
+
+def check_count(name: str, count: int, limit: int) -> None:
+    """Refuse a number of alternatives, such as the k of a k-best list, that cannot be given."""
+    if count < 1:
+        raise ValueError(f"{name} must be at least 1, not {count}")
+    if count > limit:
+        raise LimitError(f"{name} is above the limit of {limit:,}")

@@ -52,7 +52,7 @@ def test_a_new_sentence(parser, saved):
     parse = (DependencyParser.load(SAVED) if saved else parser).parse("the cat sees a barn.")
     assert parse.heads == [2, 3, 0, 5, 3, 3]
     assert parse.relations == ["det", "nsubj", "root", "det", "obj", "punct"]
-    assert (parse.upos[2], parse.xpos[2], parse.spans[-1], parse.status) == ("VERB", "V", (19, 20), "ok")
+    assert (parse.upos[2], parse.xpos[2], parse.offsets[-1], parse.status) == ("VERB", "V", (19, 20), "ok")
     assert conllu.parse(str(parse))[0].metadata["text"] == "the cat sees a barn."
 
 
@@ -96,7 +96,7 @@ def test_partial_parses_only_shrink(parser):
 def test_a_long_sentence_is_one_flagged_tree_and_spares_its_neighbours(parser):
     sentences = ["the dog barks", "", ["dog", "sees", "."] * PIECE, [], ["a", "cat"]]
     parses = list(parser.parse_many(sentences, threads=2))
-    assert [parse.status for parse in parses] == ["ok", "ok", "fallback", "ok", "ok"]
+    assert [parse.status for parse in parses] == ["ok", "ok", "split", "ok", "ok"]
     assert all(map(is_tree, parses))
     assert parses == list(map(parser.parse, sentences))
     assert parser.parse_kbest(sentences[2], 3) == [parses[2]]
@@ -104,7 +104,14 @@ def test_a_long_sentence_is_one_flagged_tree_and_spares_its_neighbours(parser):
 
 def test_documents(parser):
     text = "The dog barks. A cat sees it."
-    assert [text[slice(*parse.spans[1])] for parse in parser.parse_text(text)] == ["dog", "cat"]
+    assert [text[slice(*parse.offsets[1])] for parse in parser.parse_text(text)] == ["dog", "cat"]
+
+
+def test_a_bad_sentence_loses_none_before_it(parser):
+    parses = parser.parse_many(["the dog barks", ["the", "cat"], ["a", ""]])
+    assert [next(parses).tokens, next(parses).tokens] == [["the", "dog", "barks"], ["the", "cat"]]
+    with pytest.raises(InputError, match="index 1 of sentence 2"):
+        next(parses)
 
 
 def test_given_tags(parser):
@@ -166,10 +173,11 @@ def test_a_damaged_model_answers_or_is_refused():
             assert is_tree(DependencyParser(bundle).parse("the cat sees a barn ."))
 
 
-def test_the_command_line(tmp_path):
+def test_the_command_line(tmp_path, headwise_cli):
     treebank, model = str(tmp_path / "train.conllu"), str(tmp_path / "model.hw")
     Path(treebank).write_text("".join(map(str, TREEBANK)))
-    parse_dependency.train([treebank], model, dev=None, encoding=None, skip_invalid=False)
+    headwise_cli("train", "parser", "--kind", "dependency", treebank, "-o", model)
+    assert "file name" in headwise_cli("train", "parser", treebank, "-o", "-", status=2).stderr
 
     def run(format, kbest=None, min_confidence=None):
         out = io.BytesIO()

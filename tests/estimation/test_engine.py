@@ -74,7 +74,7 @@ def test_a_damaged_vocabulary_is_a_model_error():
         Weighting(diversity=5),
         Weighting(discount=0.7),
         Weighting(1, 2, 0.3),
-        Weighting(constant=1, min_total=4),
+        Weighting(constant=1),
     ],
 )
 def test_a_frozen_table_equals_the_formula(weighting):
@@ -85,7 +85,7 @@ def test_a_frozen_table_equals_the_formula(weighting):
         expected = 1 / 8
         for fields in reversed(LEVELS):
             seen = Counter(outcomes[(contexts[:, fields] == query[fields]).all(axis=1)])
-            if seen.total() >= weighting.min_total:
+            if seen.total():
                 scale = seen.total() + weighting.diversity * len(seen) + weighting.constant
                 kept = (seen.total() - weighting.discount * len(seen)) / scale
                 expected = max(seen[outcome] - weighting.discount, 0) / scale + (1 - kept) * expected

@@ -1,5 +1,4 @@
 import itertools
-import pickle
 
 import numpy as np
 import pytest
@@ -28,9 +27,8 @@ def tagger():
 
 def test_tags_follow_place_and_words(tagger):
     assert tagger.tags == ["LOC", "SBJ", "TMP"]
-    for copy in (tagger, pickle.loads(pickle.dumps(tagger))):
-        for gold in (sentence("owls", "LOC", "TOWN"), sentence("owls", "TMP", "May")):
-            assert copy.apply(normalise(gold, ENGLISH)) == gold
+    for gold in (sentence("owls", "LOC", "TOWN"), sentence("owls", "TMP", "May")):
+        assert tagger.apply(normalise(gold, ENGLISH)) == gold
     assert tagger.predict(normalise(gold, ENGLISH)) == [(), (), ("SBJ",), (), (), (), ("TMP",), (), (), ()]
 
 

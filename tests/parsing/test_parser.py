@@ -13,11 +13,6 @@ from headwise.text.escapes import escape_token
 from headwise.trees import normalise
 
 
-@pytest.fixture(scope="module")
-def english():
-    return Parser.load()
-
-
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_learns_its_treebank(kind):
     parses = list(toy.parser(kind).parse_many(toy.SENTENCES))

@@ -17,16 +17,8 @@ def tagger(parser):
 
 
 @pytest.fixture(scope="session")
-def english():
-    return Parser.load()
-
-
-@pytest.fixture(scope="session")
-def model(tmp_path_factory):
-    """The file of a tiny parser, which `headwise tag` takes too."""
-    path = tmp_path_factory.mktemp("model") / "toy.hw"
-    toy.parser().save(path)
-    return path
+def model(toy_model):
+    return toy_model
 
 
 @pytest.fixture

@@ -92,7 +92,7 @@ def test_empty_lines_and_files(command, model, saved, name):
 def test_a_bad_sentence_is_named_and_loses_none_before_it(parser, tagger, bad, error, message):
     for many in parser.parse_many, tagger.tag_many:
         for threads in 1, 2:
-            results = many([["Go"], bad, ["Wait"]], threads)
+            results = many([["Go"], bad, ["Wait"]], threads=threads)
             assert next(results)
             with pytest.raises(error, match=message):
                 next(results)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from headwise import InputError
-from headwise.evaluation.tags import evaluate_chunks
+from headwise.evaluation import evaluate_chunks
 from headwise.tagging import Chunk, Chunker
 from headwise.tagging.chunks import decode_chunks, encode_chunks
 from headwise.text.tagged import read_columns

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from headwise import HeadwiseWarning, InputError, LimitError, ModelError, Tree
-from headwise.evaluation.tags import evaluate_tags
+from headwise.evaluation import evaluate_tags
 from headwise.storage import BUNDLED_MODEL, Bundle, model_to_bytes, save_model
 from headwise.tagging import Tagger, read_lexicon, read_tagged_sentences
 from headwise.tagging._output import tagged_lines

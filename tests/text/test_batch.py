@@ -1,3 +1,4 @@
+import itertools
 import pickle
 import sys
 import unicodedata
@@ -8,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from headwise.errors import InputError, LimitError
+from headwise.text import streams
 from headwise.text._packing import escape_both_ways
 from headwise.text.batch import TokenBatch
 from headwise.text.escapes import escape_token, unescape_token
@@ -32,6 +34,21 @@ def test_any_token_reads_back(token):
     assert list(map(unescape_token, nltk.Tree.fromstring(f"(S (X {leaf}) (Y y))").leaves())) == [token, "y"]
     assert escape_both_ways(token.encode()) == (leaf.encode(), unescape_token(token).encode())
     assert escape_both_ways(leaf.encode())[1] == token.encode()
+
+
+def test_a_stream_may_reuse_its_list_and_cannot_hang_the_packer():
+    def refilled():
+        tokens = []
+        for word in "abc":
+            tokens[:] = [word]
+            yield tokens
+        yield itertools.repeat("endless")
+
+    found = []
+    with pytest.raises(LimitError, match="sentence 3"):
+        for batch in streams.batches(refilled(), 100):
+            found += sentences_of(batch)
+    assert found == [["a"], ["b"], ["c"]]
 
 
 def test_brackets_have_their_penn_names():

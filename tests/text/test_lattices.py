@@ -148,10 +148,10 @@ def test_epsilon_removal_keeps_every_sequences_best_score(steps, finals):
 
 
 def test_chains_and_treebank_tokens():
-    assert list(Lattice.chain([]).tokenized(Tokenizer()).paths()) == [([], 0)]
+    assert list(Lattice.chain([])._tokenized(Tokenizer()).paths()) == [([], 0)]
     assert list(Lattice.chain(["a", "-LRB-"]).paths()) == [(["a", "("], 0)]
     lattice = Lattice.from_arcs([(0, 1, "didn't", -1), (0, 1, "don't", -2), (0, 1, "do", -3)], 0, {1: 0})
-    assert best_paths(lattice.tokenized(Tokenizer())) == {"did n't": -1, "do n't": -2, "do": -3}
+    assert best_paths(lattice._tokenized(Tokenizer())) == {"did n't": -1, "do n't": -2, "do": -3}
 
 
 def test_one_lattice_as_two_toolkits_wrote_it(corpora):

@@ -108,7 +108,7 @@ def test_round_trips(tmp_path):
 )
 def test_invalid_profiles(change):
     with pytest.raises(InputError, match="profile is not valid"):
-        Profile.from_dict({**ENGLISH.to_dict(), **change})
+        Profile({**ENGLISH.to_dict(), **change})
 
 
 def test_profile_files_that_cannot_be_read(tmp_path):

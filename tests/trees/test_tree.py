@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import headwise.trees.tree
 from headwise.errors import InputError, LimitError
-from headwise.trees import MAX_DEPTH, Profile, Tree, normalise, to_conllu
+from headwise.trees import Profile, Tree, normalise, to_conllu
+from headwise.trees._scanner import MAX_DEPTH
 
 SENTENCE = "(S (NP (DT The) (NN cat)) (VP (VBD sat)) (. .))"
 LABELS = st.sampled_from(["S", "NP-SBJ", "PRP$", "-LRB-", "Ñ"])

@@ -13,7 +13,7 @@ _BITS = re.compile("[01]+")
 _SPACES = re.compile("[ \t]+")
 
 
-def read_classes(path: StrPath, encoding: str | None = None) -> dict[str, str]:
+def read_classes(path: StrPath, *, encoding: str | None = None) -> dict[str, str]:
     """Map each word to its bit string, with the commonest words first if the file has counts.
 
     The count may be missing, spaces may stand for the tabs, and the word may come before the bits.

@@ -6,11 +6,12 @@ import codecs
 import contextlib
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import BinaryIO
 
 import click
 
+from headwise._presets import PRESETS
 from headwise.storage.atomic import atomic_write
 
 
@@ -28,8 +29,8 @@ encoding_option = click.option(
     "--encoding", metavar="NAME", callback=_known_encoding, help="The input's encoding.  [default: detected]"
 )
 output_option = click.option("-o", "--output", metavar="OUT", help="Write here, not to standard output.")
-model_output_option = click.option(
-    "-o", "--output", metavar="MODEL", required=True, help="The model file to write."
+preset_option = click.option(
+    "--preset", type=click.Choice(PRESETS), default="default", help="Trades speed for accuracy."
 )
 threads_option = click.option(
     "--threads",
@@ -41,6 +42,13 @@ threads_option = click.option(
 skip_invalid_option = click.option(
     "--skip-invalid", is_flag=True, help="Pass over malformed entries and count them, rather than stop."
 )
+
+
+def refuse(options: Mapping[str, object], subject: str) -> None:
+    """Stop at the first of these options, by their flags, that was given."""
+    for flag, value in options.items():
+        if value is not None and value is not False and value != ():
+            raise click.UsageError(f"{flag} does not go with {subject}")
 
 
 def check_output(output: str | None, inputs: Sequence[str | None]) -> None:
@@ -57,9 +65,7 @@ def check_output(output: str | None, inputs: Sequence[str | None]) -> None:
         raise click.UsageError(f"cannot write {output}: its folder is read-only")
     if not os.path.isfile(output):
         return
-    with contextlib.suppress(
-        AttributeError, OSError, ValueError
-    ):  # Standard input may be closed, or no file.
+    with contextlib.suppress(AttributeError, OSError, ValueError):  # Standard input may be no file.
         if os.path.samestat(os.fstat(sys.stdin.fileno()), os.stat(output)):
             raise click.UsageError(
                 f"{output} is also standard input, and would be lost: give -o another name"

@@ -7,8 +7,6 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-import click
-
 from headwise.cli.inputs import read_batches
 from headwise.errors import HeadwiseWarning
 from headwise.text.detection import detect_format
@@ -18,15 +16,6 @@ if TYPE_CHECKING:
     from headwise.estimation.corpus import Block
 
 RAW_KINDS = ("text", "lines")
-
-
-def input_option(default: str = "tokens") -> click.Option:
-    return click.Option(
-        ["--input"],
-        type=click.Choice(["text", "lines", "tokens", "tagged", "trees", "conllu"]),
-        help="Running text; a sentence on each line, as raw text, as tokens or as word/TAG; or the words of "
-        f"a treebank.  [default: {default}, unless a file is plainly trees or CoNLL-U]",
-    )
 
 
 def read_text(

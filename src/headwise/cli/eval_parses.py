@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence, Sized
 from typing import Any, NamedTuple
 
 from headwise import evaluation
+from headwise.cli.records import as_table
 from headwise.errors import InputError
 from headwise.evaluation import Counts, evalb
 from headwise.evaluation.significance import Comparison
@@ -17,8 +18,7 @@ from headwise.text.detection import detect_format
 from headwise.text.files import expand, source_name
 from headwise.trees import Profile, read_trees
 from headwise.trees.dependencies import to_sentence
-from headwise.trees.induction import built_in_profile
-from headwise.trees.layout import cell_width, visible
+from headwise.trees.induction import profile_for
 
 # Here a file is not raw text, so an opening bracket is enough, unless it is a tagged word.
 _BRACKETS = re.compile(r"\s*(\Z|\(\s*[^\s()/]*\s*[()]|\([^\s()/]+ [^\s()]+\))")
@@ -112,9 +112,9 @@ def report_attachment(
 
 def _sentences(file: File, encoding: str | None, profile: str | None) -> list[Sentence]:
     if file.kind != "trees":
-        return list(read_conllu(file.name, encoding))
+        return list(read_conllu(file.name, encoding=encoding))
     trees = list(read_trees(file.name, encoding=encoding))
-    rules = Profile.load(profile) if profile else built_in_profile(trees) or Profile.load()
+    rules = Profile.load(profile) if profile else profile_for(trees)
     return [sentence for sentence in (to_sentence(tree, rules) for tree in trees) if sentence.rows]
 
 
@@ -145,20 +145,9 @@ def _render(
         blocks.append(
             [["Other output", comparison.second], ["Difference", comparison.difference], ["p", p_value]]
         )
-    return "\n\n".join(map(_columns, blocks))
+    return "\n\n".join(map(as_table, blocks))
 
 
 def _title(name: str) -> str:
     title = " ".join(word.upper() if word in _ABBREVIATIONS else word for word in name.split("_"))
     return title[0].upper() + title[1:]
-
-
-def _columns(rows: list[list[Any]]) -> str:
-    cells = [
-        [f"{cell:.2f}" if isinstance(cell, float) else visible(str(cell)) for cell in row] for row in rows
-    ]
-    first, *widths = (max(map(cell_width, column)) for column in zip(*cells, strict=True))
-    return "\n".join(
-        "  ".join([name + " " * (first - cell_width(name)), *map(str.rjust, values, widths)])
-        for name, *values in cells
-    )

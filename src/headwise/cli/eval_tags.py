@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from headwise.cli.eval_parses import _columns
+from headwise.cli.records import as_table
 from headwise.errors import InputError
 from headwise.evaluation.counts import GroupedCounts
 from headwise.evaluation.tags import TagScores, evaluate_chunks, evaluate_tags
@@ -19,9 +19,8 @@ from headwise.text.files import expand, source_name
 
 _CONFUSIONS = 10
 
-Columns = dict[
-    str, list[TaggedSentence]
-]  # by the name of a CoNLL-U column, or "" for another file's only tags
+# By the name of a CoNLL-U column, or "" for another file's only tags.
+Columns = dict[str, list[TaggedSentence]]
 
 
 def report(
@@ -34,7 +33,7 @@ def report(
     model: str | None = None,
 ) -> str:
     """The scores as a table or as JSON. `model` is the tagger whose words count as known."""
-    known = None if model is None else Tagger.load(model, "fast").knows
+    known = None if model is None else Tagger.load(model, preset="fast").knows
     sides = _read(gold, encoding), _read(test, encoding)
     column = column or _tagged_column(*sides)
     right, given = (side.get(column) or side[""] for side in sides)
@@ -43,7 +42,7 @@ def report(
     shown = column if any(column in side for side in sides) else ""
     if format == "json":
         return json.dumps(_record(scores, chunks, shown), ensure_ascii=False, indent=2)
-    return "\n\n".join(map(_columns, _tables(scores, chunks, shown)))
+    return "\n\n".join(map(as_table, _tables(scores, chunks, shown)))
 
 
 def _read(path: str, encoding: str | None) -> Columns:
@@ -54,7 +53,7 @@ def _read(path: str, encoding: str | None) -> Columns:
             sentences = read_tagged_sentences([source], -1, format=kind, encoding=encoding)
             columns.setdefault("", []).extend(sentences)
             continue
-        for sentence in read_conllu(source, encoding):
+        for sentence in read_conllu(source, encoding=encoding):
             for column in CONLLU_COLUMNS:
                 columns.setdefault(column, []).append((sentence.tokens, sentence.column(column)))
     if not any(columns.values()):

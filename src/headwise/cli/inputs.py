@@ -3,28 +3,37 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 import click
 
 from headwise.errors import InputError
 from headwise.text import files as text_files
+from headwise.text.batch import TokenBatch
 from headwise.text.detection import detect_format
 from headwise.text.skipping import Skipper
+from headwise.text.streams import grouped
+from headwise.text.tokenizer import Tokenizer
 
-if TYPE_CHECKING:
-    from headwise.text.batch import TokenBatch
-    from headwise.text.tokenizer import Tokenizer
+Command = TypeVar("Command", bound=Callable[..., object])
 
-Item = TypeVar("Item")
+_KINDS = ("text", "lines", "tokens", "tagged", "trees", "conllu")
 
-input_option = click.option(
-    "--input",
-    type=click.Choice(["text", "lines", "tokens", "tagged", "trees", "conllu"]),
-    help="Running text; a sentence on each line, as raw text, as tokens or as word/TAG; or the words of a "
-    "treebank.  [default: text, unless a file is plainly trees or CoNLL-U]",
-)
+
+def input_option(default: str = "text", **other: str) -> Callable[[Command], Command]:
+    """`other` names and describes a kind of input that only this command reads."""
+    described = [
+        "Running text; a sentence on each line, as raw text, as tokens or as word/TAG",
+        "the words of a treebank",
+        *other.values(),
+    ]
+    return click.option(
+        "--input",
+        type=click.Choice([*_KINDS, *other]),
+        help=f"{'; '.join(described[:-1])}; or {described[-1]}.  "
+        f"[default: {default}, unless a file is plainly trees or CoNLL-U]",
+    )
 
 
 def read_batches(
@@ -67,13 +76,11 @@ class _Reader:
         skip_invalid: bool,
         skipper: Skipper,
     ) -> None:
-        from headwise.text.tokenizer import Tokenizer
-
         self.name = name
         self.source = text_files.source_name(name)
         self.encoding = encoding
         self.tokenizer = tokenizer or Tokenizer()
-        self.tokens = tokens
+        self.group_tokens = 1 if text_files.is_live(name) else tokens  # The next may be long in coming.
         self.skip_invalid = skip_invalid
         self.skipper = skipper
 
@@ -99,12 +106,9 @@ class _Reader:
         return self._by_line(self.tokenizer.lines)
 
     def read_tokens(self) -> Iterator[TokenBatch]:
-        from headwise.text.batch import TokenBatch
-
         return self._by_line(TokenBatch.from_lines)
 
     def read_tagged(self) -> Iterator[TokenBatch]:
-        from headwise.text.batch import TokenBatch
         from headwise.text.tagged import parse_tagged
 
         def pack(chunk: bytes) -> TokenBatch:
@@ -114,20 +118,18 @@ class _Reader:
         return self._by_line(pack)
 
     def read_trees(self) -> Iterator[TokenBatch]:
-        from headwise.text.batch import TokenBatch
         from headwise.trees import Profile, read_trees
         from headwise.trees.induction import built_in_profile
         from headwise.trees.normalising import tagged_words
 
         trees = read_trees(self.name, encoding=self.encoding, skip_invalid=self.skip_invalid)
         profile = None
-        for group in self._grouped(trees, lambda tree: len(tree.leaves())):
+        for group in grouped(trees, lambda tree: len(tree.leaves()), self.group_tokens):
             profile = profile or built_in_profile(group)
             rules = profile or Profile.load()
             yield TokenBatch.from_tokens([tagged_words(tree, rules)[0] for tree in group], escaped=False)
 
     def read_conllu(self) -> Iterator[TokenBatch]:
-        from headwise.text.batch import TokenBatch
         from headwise.text.conllu import Sentence, read_conllu
 
         def pack(group: list[Sentence]) -> TokenBatch:
@@ -135,8 +137,8 @@ class _Reader:
             batch.records = group
             return batch
 
-        sentences = read_conllu(self.name, self.encoding, skip_invalid=self.skip_invalid)
-        for group in self._grouped(sentences, lambda sentence: len(sentence.words)):
+        sentences = read_conllu(self.name, encoding=self.encoding, skip_invalid=self.skip_invalid)
+        for group in grouped(sentences, lambda sentence: len(sentence.words), self.group_tokens):
             try:
                 yield pack(group)
             except InputError:
@@ -164,22 +166,3 @@ class _Reader:
                     batch = pack(b"\n")
                 line += len(batch)
                 yield batch
-
-    def _grouped(self, items: Iterable[Item], size: Callable[[Item], int]) -> Iterator[list[Item]]:
-        """Group sentences into batches. A group ends early where the next sentence has yet to arrive."""
-        most = 1 if text_files.is_live(self.name) else self.tokens
-        group: list[Item] = []
-        total = 0
-        try:
-            for item in items:
-                group.append(item)
-                total += size(item)
-                if total >= most:
-                    yield group
-                    group, total = [], 0
-        except InputError:
-            if group:
-                yield group
-            raise
-        if group:
-            yield group

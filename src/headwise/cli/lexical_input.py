@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from headwise.cli.common import encoding_option, progress, skip_invalid_option, threads_option
+from headwise.cli.common import encoding_option, preset_option, progress, skip_invalid_option, threads_option
 from headwise.cli.inputs import input_option, read_batches
 from headwise.errors import InputError
 from headwise.text.files import source_name
@@ -20,8 +20,14 @@ if TYPE_CHECKING:
 
 def corpus_options(command: Callable[..., None]) -> Callable[..., None]:
     model = click.option("--model", metavar="M", help="What parses or tags raw text.  [default: English]")
-    preset = click.option("--preset", type=click.Choice(["fast", "default", "accurate"]), default="default")
-    for option in (skip_invalid_option, encoding_option, threads_option, preset, model, input_option):
+    for option in (
+        skip_invalid_option,
+        encoding_option,
+        threads_option,
+        preset_option,
+        model,
+        input_option(),
+    ):
         command = option(command)
     return command
 

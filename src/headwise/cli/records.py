@@ -39,6 +39,10 @@ def as_json(value: Any) -> bytes:
     return (json.dumps(_plain(value), ensure_ascii=False, indent=2) + "\n").encode()
 
 
+def as_json_line(value: Any) -> str:
+    return json.dumps(_plain(value), ensure_ascii=False) + "\n"
+
+
 def as_table(rows: Rows, indent: str = "") -> str:
     """A column that holds numbers is set flush right."""
     from headwise.trees.layout import cell_width, visible

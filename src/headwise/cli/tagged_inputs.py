@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import gc
-import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import click
 
+from headwise._collector import collector_paused
+from headwise.cli.training import describe
 from headwise.errors import InputError
+from headwise.text.detection import detect_format
+from headwise.text.files import expand
 
 if TYPE_CHECKING:
-    from headwise.storage import Bundle
     from headwise.tagging.hmm_tagger import TaggedSentence
 
 TAGGED_FORMATS = ("trees", "conllu", "tagged", "columns")
@@ -32,7 +33,6 @@ column_option = click.option(
     callback=_column,
     help="Where the tags are in CoNLL-U, or in a file of columns.  [default: upos, or 2]",
 )
-training_files_argument = click.argument("files", nargs=-1, required=True, metavar="FILE...")
 
 
 def read_training(
@@ -44,12 +44,10 @@ def read_training(
 ) -> list[TaggedSentence]:
     from headwise.tagging import read_tagged_sentences
 
-    gc.set_threshold(
-        100_000
-    )  # The corpus holds no cycles, and looking for them would double the reading time.
-    sentences = list(
-        read_tagged_sentences(files, column, format=input, encoding=encoding, skip_invalid=skip_invalid)
-    )
+    with collector_paused():
+        sentences = list(
+            read_tagged_sentences(files, column, format=input, encoding=encoding, skip_invalid=skip_invalid)
+        )
     if not any(words for words, _ in sentences):
         raise InputError("there are no tagged words here", describe(files))
     if all(tag == "_" for _, tags in sentences for tag in tags):
@@ -57,19 +55,14 @@ def read_training(
     return sentences
 
 
-def describe(files: Sequence[str]) -> str:
-    """The first few files' base names."""
-    from headwise.text.files import source_name
+def read_words_and_tags(
+    files: Sequence[str], column: str, encoding: str | None, skip_invalid: bool = False
+) -> Iterator[TaggedSentence]:
+    """Read trees, `column` of CoNLL-U, or else word/TAG lines, for a command that has no --input."""
+    from headwise.tagging import read_tagged_sentences
 
-    shown = [os.path.basename(os.path.normpath(source_name(name))) for name in files[:5]]
-    return ", ".join(shown) + (f" and {len(files) - 5:,} more" if len(files) > 5 else "")
-
-
-def finish(bundle: Bundle, files: Sequence[str], output: str) -> None:
-    """Note what the model learned from, and write it."""
-    from headwise.storage import save_model
-
-    training = bundle.metadata["training"]
-    training["files"] = describe(files)
-    save_model(output, bundle)
-    click.echo(f"Wrote {output}, from {training['tokens']:,} tokens.", err=True)
+    for name in expand(files):
+        kind, source = detect_format(name, encoding)
+        yield from read_tagged_sentences(
+            [source], column, format=kind or "tagged", encoding=encoding, skip_invalid=skip_invalid
+        )

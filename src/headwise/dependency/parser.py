@@ -15,10 +15,11 @@ from headwise.dependency.counting import ROLE, TAG, Corpus
 from headwise.dependency.parses import DependencyParse
 from headwise.dependency.relations import Labeller
 from headwise.dependency.tagset import Tagset
-from headwise.errors import InputError, LimitError
+from headwise.errors import InputError, check_count
 from headwise.estimation._table import FrozenTable
-from headwise.storage import Bundle, StrPath, load_model, model_from_bytes, model_to_bytes, save_model
+from headwise.storage import Bundle, StrPath, load_model, pickled, save_model
 from headwise.tagging.hmm_tagger import HmmTagger
+from headwise.text import streams
 from headwise.text.batch import TokenBatch
 from headwise.text.tokenizer import Tokenizer
 
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
 
 MAX_K = 1000
 
-_SENTENCES_AT_ONCE = 128
 _TOKENS_AT_ONCE = 4096
 
 
@@ -52,7 +52,7 @@ class DependencyParser:
         self._tables = tuple(FrozenTable(bundle.section(f"links{i}")) for i in range(len(self._weights)))
         with bundle.reading():
             self._floor = float(bundle.metadata["floor"])
-            self.tokenizer = Tokenizer(bool(bundle.metadata["split_hyphens"]))
+            self._tokenizer = Tokenizer(bool(bundle.metadata["split_hyphens"]))
         if not (
             len(self._tagger.tags) == n_tags
             and 0 < len(self._tables) <= 32
@@ -87,11 +87,11 @@ class DependencyParser:
         save_model(path, self._bundle)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (model_to_bytes(self._bundle),)
+        return pickled(DependencyParser, self._bundle)
 
     def parse(self, sentence: str | Sequence[str], *, tags: Sequence[str] | None = None) -> DependencyParse:
         """`tags`, universal or the treebank's own, take the place of the tagger's."""
-        return self.parse_batch(self._pack(sentence, tags))[0]
+        return self._parse_batch(self._pack(sentence, tags))[0]
 
     def parse_many(
         self, sentences: Iterable[str | Sequence[str]], *, threads: int = 1
@@ -99,20 +99,21 @@ class DependencyParser:
         """Parse lazily, and in order."""
         if isinstance(sentences, str):
             raise TypeError("give a list of sentences, or call parse_text() to have a text split")
-        return itertools.chain.from_iterable(ordered_map(self.parse_batch, self._batches(sentences), threads))
+        batches = streams.batches(sentences, _TOKENS_AT_ONCE, self._tokenizer)
+        return itertools.chain.from_iterable(ordered_map(self._parse_batch, batches, threads))
 
-    def parse_text(self, document: str, *, threads: int = 1) -> list[DependencyParse]:
-        """Split a text into sentences and parse them. Their spans point into the text."""
-        batches = self.tokenizer.document(document).split(_TOKENS_AT_ONCE)
-        return [parse for parses in ordered_map(self.parse_batch, batches, threads) for parse in parses]
+    def parse_text(self, text: str, *, threads: int = 1) -> list[DependencyParse]:
+        """Split a text into sentences and parse them. Their offsets point into the text."""
+        batches = self._tokenizer.document(text).split(_TOKENS_AT_ONCE)
+        return [parse for parses in ordered_map(self._parse_batch, batches, threads) for parse in parses]
 
     def parse_kbest(
         self, sentence: str | Sequence[str], k: int, *, tags: Sequence[str] | None = None
     ) -> list[DependencyParse]:
         """Up to `k` different trees, best first. The first is that of `parse`."""
-        return self.kbest_of_batch(self._pack(sentence, tags), k)[0]
+        return self._kbest_of_batch(self._pack(sentence, tags), k)[0]
 
-    def parse_batch(self, batch: TokenBatch) -> list[DependencyParse]:
+    def _parse_batch(self, batch: TokenBatch) -> list[DependencyParse]:
         words = self._words(batch)
         cuts = _cuts(words, batch.bounds)
         arcs = score_arcs(self._tables, self._floor, self._weights, words, cuts)
@@ -127,18 +128,15 @@ class DependencyParser:
             batch, range(len(batch)), Corpus(words, batch.bounds, heads), confidences, log_probabilities
         )
 
-    def kbest_of_batch(self, batch: TokenBatch, k: int) -> list[list[DependencyParse]]:
+    def _kbest_of_batch(self, batch: TokenBatch, k: int) -> list[list[DependencyParse]]:
         """A sentence that is parsed in pieces has only one tree."""
-        if k < 1:
-            raise ValueError(f"k must be at least 1, not {k}")
-        if k > MAX_K:
-            raise LimitError(f"k is {k:,}, and the limit is {MAX_K:,}")
+        check_count("k", k, MAX_K)
         all_words, search = self._words(batch), Search(self._steps)
         results = []
         for index, (start, end) in enumerate(itertools.pairwise(batch.bounds.tolist())):
             words, n = all_words[start:end], end - start
             if not 0 < n <= PIECE:
-                results.append(self.parse_batch(batch.slice(index, index + 1)))
+                results.append(self._parse_batch(batch.slice(index, index + 1)))
                 continue
             bounds = np.array([0, n], np.int32)
             arcs = score_arcs(self._tables, self._floor, self._weights, words, bounds).reshape(n, n)
@@ -155,24 +153,12 @@ class DependencyParser:
         return results
 
     def _pack(self, sentence: str | Sequence[str], tags: Sequence[str] | None) -> TokenBatch:
-        batch = (
-            self.tokenizer.sentences([sentence])
-            if isinstance(sentence, str)
-            else TokenBatch.from_tokens([sentence])
-        )
+        batch = streams.pack([sentence], self._tokenizer)
         if tags is not None:
             if len(tags) != batch.n_tokens:
                 raise InputError(f"there are {batch.n_tokens} tokens and {len(tags)} tags: give one for each")
             batch.tags = list(tags)
         return batch
-
-    def _batches(self, sentences: Iterable[str | Sequence[str]]) -> Iterator[TokenBatch]:
-        first = 0
-        for is_raw, run in itertools.groupby(sentences, lambda sentence: isinstance(sentence, str)):
-            pack: Any = self.tokenizer.sentences if is_raw else TokenBatch.from_tokens
-            while group := list(itertools.islice(run, _SENTENCES_AT_ONCE)):
-                yield from pack(group, first=first).split(_TOKENS_AT_ONCE)
-                first += len(group)
 
     def _words(self, batch: TokenBatch) -> NDArray[np.int32]:
         tags = self._tagger.best(batch)
@@ -203,16 +189,12 @@ class DependencyParser:
                 list(relations[start:end]),
                 sure[start:end],
                 min(log_probability, 0.0),
-                "ok" if end - start <= PIECE else "fallback",
+                "ok" if end - start <= PIECE else "split",
             )
             for index, (start, end), log_probability in zip(
                 sentences, extents, log_probabilities.tolist(), strict=True
             )
         ]
-
-
-def _unpickle(data: bytes) -> DependencyParser:
-    return DependencyParser(model_from_bytes(data))
 
 
 def _cuts(words: NDArray[np.int32], bounds: NDArray[np.int32]) -> NDArray[np.int32]:

@@ -16,14 +16,14 @@ class DependencyParse:
     """
 
     tokens: list[str]
-    spans: list[tuple[int, int]]  # character offsets
+    offsets: list[tuple[int, int]]  # of each token's start and end, in characters
     upos: list[str]  # "_" where the treebank had no such column
     xpos: list[str]
     heads: list[int | None]  # counting from 1, with 0 for the root
     relations: list[str | None]
     confidences: list[float]  # how probable each head is, over all trees
     log_probability: float  # of the heads, given the words and their tags
-    status: str  # "ok", or "fallback" for a long sentence that was parsed in pieces
+    status: str  # "ok", or "split" for a long sentence that was parsed in pieces
 
     def above(self, confidence: float, relations: Collection[str] | None = None) -> DependencyParse:
         """Keep the arcs that have at least this confidence and, if any are given, one of these relations."""
@@ -50,7 +50,7 @@ class DependencyParse:
     def __str__(self) -> str:
         spaces = [
             end != start
-            for (_, end), (start, _) in zip(self.spans, [*self.spans[1:], (-1, -1)], strict=False)
+            for (_, end), (start, _) in zip(self.offsets, [*self.offsets[1:], (-1, -1)], strict=False)
         ]
         return str(self.annotate(Sentence.from_tokens(self.tokens, spaces)))
 

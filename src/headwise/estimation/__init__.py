@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from headwise._lazy import lazy_names
 
 if TYPE_CHECKING:
-    from headwise.estimation.backoff import BackoffTable, Explanation
+    from headwise.estimation.backoff import BackoffTable
     from headwise.estimation.mixing import fit_mixture
     from headwise.estimation.pairs import SimilaritySmoothing, SoftClasses, TwoWayDiscounting, TwoWayMixture
     from headwise.estimation.smoothers import (
@@ -35,7 +36,6 @@ __all__ = [
     "BackgroundGoodTuring",
     "BackoffTable",
     "DeletedEstimation",
-    "Explanation",
     "GeneralisedDiscounting",
     "HeldOut",
     "Interpolation",
@@ -58,12 +58,17 @@ __all__ = [
     "fit_mixture",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    # Names load on first use: a parser that only reads frozen tables should not wait for the smoothers.
-    if name in __all__:
-        for home in ("spectrum", "smoothing", "smoothers", "mixing", "pairs", "backoff"):
-            module = import_module(f"{__name__}.{home}")
-            if hasattr(module, name):
-                return getattr(module, name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+# Names load on first use: a parser that only reads frozen tables should not wait for the smoothers.
+__getattr__, __dir__ = lazy_names(
+    __name__,
+    {
+        "backoff": "BackoffTable",
+        "mixing": "fit_mixture",
+        "pairs": "SimilaritySmoothing SoftClasses TwoWayDiscounting TwoWayMixture",
+        "smoothers": """AbsoluteDiscounting BackgroundGoodTuring DeletedEstimation GeneralisedDiscounting HeldOut
+            Interpolation Katz KneserNey Lidstone LinearDiscounting MaximumLikelihood ModifiedKneserNey
+            NaturalLaw SimpleGoodTuring WeightedAverage WittenBell""",
+        "smoothing": "Smoother",
+        "spectrum": "Spectrum",
+    },
+)

@@ -54,12 +54,10 @@ class Weighting:
     diversity: float = 0.0
     constant: float = 0.0
     discount: float = 0.0
-    min_total: int = 1  # contexts seen less often are left out
 
     def apply(self, counts: Floats, totals: Floats, diversities: Floats) -> tuple[Floats, Floats]:
         """Return share and rest, given an outcome's count and its context's total and diversity."""
-        known = totals >= self.min_total
-        scale = known / np.maximum(totals + self.diversity * diversities + self.constant, 1e-30)
+        scale = (totals >= 1) / np.maximum(totals + self.diversity * diversities + self.constant, 1e-30)
         share = np.maximum(counts - self.discount, 0) * scale
         return share, 1 - (totals - self.discount * diversities) * scale
 
@@ -80,9 +78,8 @@ class EventCounts:
             totals = level.totals[level.event_contexts]
             share, _ = weighting.apply(level.counts, totals, level.diversities[level.event_contexts])
             _, rest = weighting.apply(level.totals, level.totals, level.diversities)
-            kept = level.totals >= weighting.min_total
-            keys += [level.context_keys[kept], level.event_keys[share > 0]]
-            values += [rest[kept], share[share > 0]]
+            keys += [level.context_keys, level.event_keys[share > 0]]
+            values += [rest, share[share > 0]]
         return FrozenTable.build(
             self.levels, self.width, np.concatenate(keys), np.concatenate(values), base, load
         )
@@ -165,6 +162,5 @@ def _tuned(
         return float(np.log(above + weight * (share + rest * below) + 1e-30).sum())
 
     for name, values in _CANDIDATES.items():
-        changes: list[dict[str, float]] = [{name: value} for value in values]
-        weighting = max([weighting, *(replace(weighting, **c) for c in changes)], key=likelihood)  # type: ignore[arg-type]
+        weighting = max([weighting, *(replace(weighting, **{name: x}) for x in values)], key=likelihood)
     return weighting

@@ -8,6 +8,7 @@ from headwise.evaluation.parseval import Scores, evaluate
 from headwise.evaluation.ranking import RankingScores, evaluate_ranking
 from headwise.evaluation.relations import evaluate_dependencies
 from headwise.evaluation.significance import compare
+from headwise.evaluation.tags import TagScores, evaluate_chunks, evaluate_tags
 
 __all__ = [
     "Agreement",
@@ -15,11 +16,14 @@ __all__ = [
     "Counts",
     "RankingScores",
     "Scores",
+    "TagScores",
     "compare",
     "evaluate",
     "evaluate_attachment",
+    "evaluate_chunks",
     "evaluate_dependencies",
     "evaluate_function_tags",
     "evaluate_ranking",
+    "evaluate_tags",
     "evaluate_traces",
 ]

@@ -14,8 +14,9 @@ from headwise.errors import HeadwiseWarning, InputError
 from headwise.evaluation.counts import Counts, percentage
 from headwise.evaluation.pairs import numbered_pairs
 from headwise.evaluation.parseval import Bracket, Scores, SentenceScore, count_crossing, renumber
+from headwise.storage import StrPath
 from headwise.text.escapes import unescape_token
-from headwise.text.files import Path, read_lines, source_name
+from headwise.text.files import read_lines, source_name
 from headwise.trees import Tree, _walk
 from headwise.trees._scanner import WRAPPERS, Scanner
 from headwise.trees.reader import scan_trees
@@ -44,7 +45,7 @@ class Parameters:
     equal_words: set[tuple[str, str]] = field(default_factory=set)
 
     @classmethod
-    def load(cls, path: Path) -> Parameters:
+    def load(cls, path: StrPath) -> Parameters:
         self = cls()
         for number, line in enumerate(read_lines(path), 1):
             key, *values = line.split() or ["#"]
@@ -83,7 +84,9 @@ class _Side(NamedTuple):
     phrases: list[Bracket]
 
 
-def score_files(gold: Path, test: Path, parameters: Parameters, encoding: str | None = None) -> list[Row]:
+def score_files(
+    gold: StrPath, test: StrPath, parameters: Parameters, encoding: str | None = None
+) -> list[Row]:
     """Score as EVALB does: each side loses its own punctuation, and a pair that then differs is left out."""
     sides = _read(gold, encoding), _read(test, encoding)
     if len(sides[0]) != len(sides[1]):  # one file parts its trees with blank lines
@@ -176,7 +179,7 @@ def _summary(rows: Sequence[Row], with_f_measure: bool) -> list[str]:
     return lines + [f"{name:25} = {figure:6.2f}" for name, figure in figures.items()]
 
 
-def _read(path: Path, encoding: str | None) -> list[list[Tree]]:
+def _read(path: StrPath, encoding: str | None) -> list[list[Tree]]:
     """Each sentence's top nodes: those of a line, as EVALB has it, unless trees run over several lines."""
     if os.path.isdir(path):
         return [[tree] for tree in scan_trees(path, encoding=encoding)]

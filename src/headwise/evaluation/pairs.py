@@ -9,7 +9,7 @@ from typing import TypeVar
 from headwise.errors import InputError
 from headwise.text.forms import normal_form
 from headwise.trees import Profile, Tree
-from headwise.trees.induction import built_in_profile
+from headwise.trees.induction import profile_of_stream
 
 _Gold = TypeVar("_Gold")
 _Test = TypeVar("_Test")
@@ -48,9 +48,7 @@ def tree_pairs(
     """Settle on a profile, from the first gold trees if none is given, and pair the trees lazily."""
     gold_trees = _trees(gold)
     if profile is None:
-        first = list(itertools.islice(gold_trees, 100))
-        profile = built_in_profile(first) or "english"
-        gold_trees = itertools.chain(first, gold_trees)
+        profile, gold_trees = profile_of_stream(gold_trees)
     if not isinstance(profile, Profile):
         profile = Profile.load(profile)
     return profile, numbered_pairs(gold_trees, _trees(test))

@@ -36,9 +36,8 @@ class TagScores(Accuracy):
     exact_sentences: int = 0
     known: Accuracy | None = None
     unknown: Accuracy | None = None
-    confusions: Sequence[tuple[str, str, int]] = field(
-        default=(), repr=False
-    )  # gold, test, count; commonest first
+    # The gold tag, the test tag and a count, the commonest first.
+    confusions: Sequence[tuple[str, str, int]] = field(default=(), repr=False)
 
 
 def evaluate_tags(

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from headwise._lazy import lazy_names
 
 if TYPE_CHECKING:
     from headwise.grammars.features.structure import FeatureStructure
@@ -13,18 +14,6 @@ if TYPE_CHECKING:
     from headwise.grammars.rules import Rule, Terminal
     from headwise.grammars.training import Bracketed, inside_outside, random_grammar
 
-# Names load on first use, because the main parser imports this package for its hypergraph alone.
-_HOMES = {
-    "Bracketed": "training",
-    "FeatureStructure": "features.structure",
-    "Forest": "forest",
-    "Grammar": "grammar",
-    "LexicalizedGrammar": "lexicalized",
-    "Rule": "rules",
-    "Terminal": "rules",
-    "inside_outside": "training",
-    "random_grammar": "training",
-}
 __all__ = [
     "Bracketed",
     "FeatureStructure",
@@ -37,12 +26,15 @@ __all__ = [
     "random_grammar",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return list(__all__)
+# Names load on first use, because the main parser imports this package for its hypergraph alone.
+__getattr__, __dir__ = lazy_names(
+    __name__,
+    {
+        "features.structure": "FeatureStructure",
+        "forest": "Forest",
+        "grammar": "Grammar",
+        "lexicalized": "LexicalizedGrammar",
+        "rules": "Rule Terminal",
+        "training": "Bracketed inside_outside random_grammar",
+    },
+)

@@ -19,7 +19,15 @@ from headwise.grammars.features.checking import Constraint, FeatureChecker
 from headwise.grammars.forest import Forest
 from headwise.grammars.packed import Arcs, Packed, fill_chart
 from headwise.grammars.reader import TREEBANK_MARK, GrammarText, read_grammar
-from headwise.grammars.rules import RARE_WORD, Rule, Terminal, treebank_label, word_class
+from headwise.grammars.rules import (
+    RARE_WORD,
+    Rule,
+    Terminal,
+    check_spelling,
+    spelled,
+    treebank_label,
+    word_class,
+)
 from headwise.grammars.tables import Tables
 from headwise.storage import StrPath, atomic_write
 from headwise.text.escapes import unescape_token
@@ -69,7 +77,7 @@ class Grammar:
         given that many sisters to their left. Words seen at most `rare` times also train a few classes, which
         then stand in for unknown words. Parses come out in the treebank's own shape.
         """
-        return cls._of(treebank.read_off(trees, parents, markov, rare, profile or Profile.load()))
+        return cls._of(treebank.read_off(trees, parents, markov, rare, profile))
 
     @classmethod
     def _of(cls, text: GrammarText) -> Grammar:
@@ -137,9 +145,9 @@ class Grammar:
         self._refuse_features("written out")
         escaped = self._text.treebank
         for rule in self.rules:
-            rule.check_spelling(escaped=escaped)
+            check_spelling(rule, escaped=escaped)
         lines = [TREEBANK_MARK] * escaped + [f"%start {self.start}"]
-        return "\n".join([*lines, *(rule.spelled(escaped=escaped) for rule in self.rules), ""])
+        return "\n".join([*lines, *(spelled(rule, escaped=escaped) for rule in self.rules), ""])
 
     def save(self, path: StrPath) -> None:
         """Write `to_string` atomically, as UTF-8."""
@@ -216,13 +224,10 @@ class Grammar:
         self, tokens: Sequence[str] | str | Lattice, brackets: Iterable[tuple[int, int]] = ()
     ) -> tuple[Arcs, list[str], list[str]]:
         """Return the arcs, the word of each, and the distinct unknown words."""
-        words = (
-            tokens.split()
-            if isinstance(tokens, str)
-            else tokens.words
-            if isinstance(tokens, Lattice)
-            else list(tokens)
-        )
+        if isinstance(tokens, Lattice):
+            words = tokens.words
+        else:
+            words = tokens.split() if isinstance(tokens, str) else list(tokens)
         terminals = [self._words.get(word, -1) if isinstance(word, str) else -1 for word in words]
         unknown: dict[str, None] = {}
         if -1 in terminals:

@@ -19,7 +19,7 @@ from headwise.grammars.head_model import BUCKETS, Floats, HeadModel, Keys, Tally
 from headwise.grammars.packed import Arcs, Packed, blocks, fill_chart
 from headwise.grammars.rules import Terminal
 from headwise.grammars.tables import JOIN
-from headwise.storage import Bundle, StrPath, load_model, model_from_bytes, model_to_bytes, save_model
+from headwise.storage import Bundle, StrPath, load_model, pickled, save_model
 from headwise.text.escapes import escape_token
 from headwise.text.forms import normal_form
 from headwise.trees import Tree
@@ -131,7 +131,7 @@ class LexicalizedGrammar:
         save_model(path, self._bundle)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_bytes, (model_to_bytes(self._bundle),)
+        return pickled(LexicalizedGrammar, self._bundle)
 
     def heads(self, category: str = "VP") -> dict[str, float]:
         """How often each word was found at the head of the category, the commonest first."""
@@ -194,10 +194,6 @@ def rules_of(grammar: Grammar, category: str) -> list[int]:
     if not rules:
         raise InputError(f"the grammar has no category {category}: name the left side of a rule")
     return rules
-
-
-def _from_bytes(data: bytes) -> LexicalizedGrammar:
-    return LexicalizedGrammar(model_from_bytes(data, _KIND))
 
 
 def _folded(word: str) -> str:
@@ -268,9 +264,8 @@ class _Corpus:
                 self.skipped["with a tag outside the grammar" if unknown else "without a parse"] += 1
                 continue
             self.parsed += 1
-            labels = forest.edges[
-                3
-            ]  # Arcs are numbered by sentence, so within a block they go by their words.
+            # Arcs are numbered by sentence, so within a block they go by their words.
+            labels = forest.edges[3]
             labels[labels < JOIN] = -2 - np.array(own)[-2 - labels[labels < JOIN]]
             yield forest
 

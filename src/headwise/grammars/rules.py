@@ -31,28 +31,30 @@ class Rule(NamedTuple):
     head: int | None = None
 
     def __str__(self) -> str:
-        return self.spelled(escaped=False)
+        return spelled(self, escaped=False)
 
-    def spelled(self, *, escaped: bool) -> str:
-        parts = [self.lhs, "->"]
-        for position, symbol in enumerate(self.rhs):
-            if isinstance(symbol, Terminal):
-                word = _UNSAFE_IN_WORDS.sub(_escape, symbol.word) if escaped else symbol.word
-                symbol = f'"{word}"' if "'" in word else f"'{word}'"
-            parts.append(f"*{symbol}" if position == self.head else symbol)
-        if self.probability is not None:
-            parts.append(f"[{np.format_float_positional(self.probability, trim='0')}]")  # NLTK has no 1e-05.
-        return " ".join(parts)
 
-    def check_spelling(self, *, escaped: bool) -> None:
-        """Refuse a rule that would not read back from a file."""
-        for symbol in (self.lhs, *self.rhs):
-            if isinstance(symbol, Terminal):
-                word = symbol.word
-                if not escaped and (("'" in word and '"' in word) or re.search("[\n\r]", word)):
-                    raise InputError(f"the word {word!r} cannot be quoted in a grammar file: respell it")
-            elif not NAME.fullmatch(symbol):
-                raise InputError(f"a grammar file cannot hold the symbol {symbol!r}: use letters and digits")
+def spelled(rule: Rule, *, escaped: bool) -> str:
+    parts = [rule.lhs, "->"]
+    for position, symbol in enumerate(rule.rhs):
+        if isinstance(symbol, Terminal):
+            word = _UNSAFE_IN_WORDS.sub(_escape, symbol.word) if escaped else symbol.word
+            symbol = f'"{word}"' if "'" in word else f"'{word}'"
+        parts.append(f"*{symbol}" if position == rule.head else symbol)
+    if rule.probability is not None:
+        parts.append(f"[{np.format_float_positional(rule.probability, trim='0')}]")  # NLTK has no 1e-05.
+    return " ".join(parts)
+
+
+def check_spelling(rule: Rule, *, escaped: bool) -> None:
+    """Refuse a rule that would not read back from a file."""
+    for symbol in (rule.lhs, *rule.rhs):
+        if isinstance(symbol, Terminal):
+            word = symbol.word
+            if not escaped and (("'" in word and '"' in word) or re.search("[\n\r]", word)):
+                raise InputError(f"the word {word!r} cannot be quoted in a grammar file: respell it")
+        elif not NAME.fullmatch(symbol):
+            raise InputError(f"a grammar file cannot hold the symbol {symbol!r}: use letters and digits")
 
 
 def escape_label(label: str) -> str:

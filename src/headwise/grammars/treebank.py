@@ -10,17 +10,20 @@ from headwise.errors import InputError
 from headwise.grammars.reader import GrammarText
 from headwise.grammars.rules import Rule, Terminal, escape_label, word_class
 from headwise.trees import Profile, Tree, normalise
+from headwise.trees.induction import profile_of_stream
 from headwise.trees.tree import ROOT
 
 _Counts = Counter[tuple[str, tuple[str | Terminal, ...]]]
 
 
 def read_off(
-    trees: Iterable[Tree], parents: int, markov: int | None, rare: int, profile: Profile
+    trees: Iterable[Tree], parents: int, markov: int | None, rare: int, profile: Profile | None
 ) -> GrammarText:
     """See `Grammar.from_trees`. NP under S is spelled NP^S, and the rest of it after a DT is NP^S<DT>."""
     if min(parents, markov or 0, rare) < 0:
         raise ValueError("parents, markov and rare cannot be negative")
+    if profile is None:
+        profile, trees = profile_of_stream(trees)
     spell = cache(escape_label)
     phrases: _Counts = Counter()
     lexicon: Counter[tuple[str, str]] = Counter()

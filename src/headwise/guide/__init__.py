@@ -1,5 +1,5 @@
 """The guide: a small network that scores tags and labelled spans. Not a public interface."""
 
-from headwise.guide.guides import PRESETS, Guides
+from headwise.guide.guides import Guides
 
-__all__ = ["PRESETS", "Guides"]
+__all__ = ["Guides"]

@@ -12,8 +12,6 @@ from headwise.spans.segments import segment_bounds
 from headwise.storage import Bundle
 from headwise.text.batch import TokenBatch
 
-PRESETS = ("fast", "default", "accurate")
-
 
 class Guides:
     def __init__(self, parser: Bundle) -> None:

@@ -28,7 +28,7 @@ except ImportError as error:
 if TYPE_CHECKING:
     from headwise import Parse, Parser, Tree
 
-__all__ = ["Component", "register_extensions"]
+__all__ = ["register_extensions"]
 
 PHRASES = "constituents"  # in preorder
 TAGS = "headwise_tags"  # a span for each token that is not white space
@@ -66,7 +66,7 @@ class Component:
         for batch in minibatch(docs, batch_size):
             sentences = [self._sentences(doc) for doc in batch]
             words = ([token.text for token in tokens] for tokens in itertools.chain.from_iterable(sentences))
-            parses = self.parser.parse_many(words, self._threads, function_tags=self._function_tags)
+            parses = self.parser.parse_many(words, threads=self._threads, function_tags=self._function_tags)
             for doc, own in zip(batch, sentences, strict=True):
                 _annotate(doc, zip(own, itertools.islice(parses, len(own)), strict=True))
                 yield doc

@@ -209,7 +209,7 @@ class Reader:
         if kind == "trees":
             builder.add_trees(read_trees(name, encoding=self.encoding, skip_invalid=self.skip_invalid))
         elif kind == "conllu":
-            for group in groups(read_conllu(name, self.encoding, skip_invalid=self.skip_invalid)):
+            for group in groups(read_conllu(name, encoding=self.encoding, skip_invalid=self.skip_invalid)):
                 builder.add_conllu(group, self._completed(group))
         else:
             self._read_text(builder, name)
@@ -242,11 +242,11 @@ class Reader:
             return
         sentences = itertools.chain([first], sentences)
         if self.analysis == "parse":
-            for parse in self._parser.parse_many(sentences, self.threads):
+            for parse in self._parser.parse_many(sentences, threads=self.threads):
                 yield of_tree(parse.tree, self._parser.profile)[1]
         else:
             words, again = itertools.tee(sentences)
-            yield from map(of_tags, words, self._tagger.tag_many(again, self.threads))
+            yield from map(of_tags, words, self._tagger.tag_many(again, threads=self.threads))
 
     @cached_property
     def _parser(self) -> Parser:
@@ -258,7 +258,7 @@ class Reader:
     def _tagger(self) -> Tagger:
         from headwise.tagging import Tagger
 
-        return Tagger.load(self.model, self.preset)
+        return Tagger.load(self.model, preset=self.preset)
 
     @cached_property
     def _tokenizer(self) -> Tokenizer:

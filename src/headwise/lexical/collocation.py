@@ -207,9 +207,7 @@ def _in_window(columns: Columns, column: Column, window: int, ordered: bool, min
         keys, sums = np.where(sums < 0, _turned(keys), keys), abs(sums)
     keys, counts, sums, squares = (part[counts >= min_count] for part in (keys, counts, sums, squares))
     first, second = keys >> 32, keys & 0xFFFFFFFF
-    chances = (window - 1) * (
-        1 if ordered else 1 + (first != second)
-    )  # that each token has to make this pair
+    chances = (window - 1) * (1 if ordered else 1 + (first != second))  # for each token to make this pair
     table = counts / chances, column.counts[first], column.counts[second], len(ids)
     return _Candidates([first, second], counts, table, sums, squares)
 

@@ -9,7 +9,7 @@ from headwise.lexical.content_heads import content_heads
 from headwise.lexical.words import ADJECTIVE, NAME, NOMINALS, NOUN, OTHER, VERB, Entry, entry_of, is_word
 from headwise.text.conllu import Sentence
 from headwise.trees import Profile, Tree
-from headwise.trees.dependencies import _analyse as words_and_dependencies
+from headwise.trees.dependencies import words_and_dependencies
 
 PREPOSITIONAL = "prep:"  # begins the name of a relation such as prep:with
 

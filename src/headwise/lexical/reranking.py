@@ -17,7 +17,7 @@ from headwise.lexical.measures import Floats, check_choice
 from headwise.lexical.relations import PREPOSITIONAL, Analysis, of_conllu, of_tree
 from headwise.text.conllu import Sentence
 from headwise.trees import Tree
-from headwise.trees.dependencies import profile_for
+from headwise.trees.induction import profile_for
 
 TERMS = ("words", "prepositions", "frames", "governors")
 WEIGHTS = {"words": 0.1, "prepositions": 0.1, "frames": 0.1}
@@ -144,7 +144,7 @@ def _own_scores(candidates: list[Any]) -> list[float]:
 def _analyses(candidates: list[Any]) -> list[Analysis]:
     sentences = list(map(as_sentence, candidates))
     if all(isinstance(sentence, Tree) for sentence in sentences):
-        profile = profile_for(sentences[0])
+        profile = profile_for(sentences[:1])
         return [of_tree(tree, profile)[1] for tree in sentences]
     if all(isinstance(sentence, Sentence) for sentence in sentences):
         return [of_conllu(sentence) or Analysis((), []) for sentence in sentences]

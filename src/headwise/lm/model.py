@@ -30,7 +30,7 @@ from headwise.estimation.interpolation import Floats
 from headwise.estimation.spilling import DEFAULT_MEMORY, Space
 from headwise.lm.component import Component, Nodes, mixed
 from headwise.lm.results import Scored, Totals, WordScore
-from headwise.storage import Bundle, StrPath, load_model, model_from_bytes, model_to_bytes, save_model
+from headwise.storage import Bundle, StrPath, load_model, pickled, save_model
 
 if TYPE_CHECKING:
     from headwise.estimation.smoothing import Smoother
@@ -158,7 +158,7 @@ class LanguageModel:
         return cls._of(vocabulary, components, shares / shares.sum(), training)
 
     @classmethod
-    def load(cls, path: StrPath, encoding: str | None = None) -> LanguageModel:
+    def load(cls, path: StrPath, *, encoding: str | None = None) -> LanguageModel:
         """Open a model file, or read an ARPA file, compressed or not."""
         if os.path.isfile(path):
             with open(path, "rb") as stream:
@@ -200,7 +200,7 @@ class LanguageModel:
             write_arpa(path, self._vocabulary.words, self._components[0].trie)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_bytes, (model_to_bytes(self._bundle),)
+        return pickled(LanguageModel, self._bundle)
 
     def __repr__(self) -> str:
         return f"<LanguageModel of order {self.order} over {len(self._vocabulary) - len(MARKERS):,} words>"
@@ -333,7 +333,3 @@ class LanguageModel:
         scores, lengths = self._score(stream)
         scores[stream == START] = 0
         return Scored(block, words, stream, scores, lengths)
-
-
-def _from_bytes(data: bytes) -> LanguageModel:
-    return LanguageModel(model_from_bytes(data, "lm"))

@@ -33,7 +33,7 @@ class FunctionTagger:
     def __init__(self, bundle: Bundle) -> None:
         self.bundle = bundle
         with bundle.reading():
-            self._profile = Profile.from_dict(bundle.metadata["profile"])
+            self._profile = Profile(bundle.metadata["profile"])
             self._inventory = _Inventory(bundle.metadata["labels"])
             self._scale = float(bundle.metadata["scale"])
         self._weights = _unpack(bundle)
@@ -96,10 +96,6 @@ class FunctionTagger:
         return tree.fold(
             lambda node: node, lambda node, below: Tree("-".join((node.label, *tags[id(node)])), below)
         )
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        arrays = {name: np.array(array) for name, array in self.bundle.arrays.items()}
-        return FunctionTagger, (Bundle(self.bundle.metadata, arrays),)
 
 
 def _pack(weights: NDArray[np.float32]) -> dict[str, NDArray[Any]]:

@@ -21,7 +21,7 @@ MOST_ARCS = 20_000
 def parse_lattice(engine: Engine, lattice: Lattice) -> Parse:
     """The path and tree with the best sum of the arcs' scores and the generative model's log probability."""
     model = engine.model
-    lattice = lattice.tokenized(model.tokenizer)
+    lattice = lattice._tokenized(model.tokenizer)
     if lattice.n_states > MOST_STATES or len(lattice.words) > MOST_ARCS:
         raise LimitError(
             f"a lattice is limited to {MOST_STATES} states and {MOST_ARCS:,} arcs, and this one has "

@@ -25,7 +25,7 @@ class Model:
         self.bundle = bundle
         self.inventory = Inventory.load(bundle.section("inventory"))
         with bundle.reading():
-            self.profile = Profile.from_dict(bundle.metadata["profile"])
+            self.profile = Profile(bundle.metadata["profile"])
             self.tokenizer = Tokenizer(bool(bundle.metadata["split_hyphens"]))
             # The chain over a sentence that nothing else covers.
             self.fallback_chain = self.inventory.chain_numbers[(bundle.metadata["usual_root"],)]

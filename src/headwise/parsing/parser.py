@@ -8,9 +8,9 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from headwise._presets import check_preset
 from headwise._threads import ordered_map
-from headwise.errors import InputError, LimitError
-from headwise.guide import PRESETS
+from headwise.errors import InputError, check_count
 from headwise.parsing import settings
 from headwise.parsing.constraints import Constraints, given_tags
 from headwise.parsing.details import Details
@@ -20,15 +20,8 @@ from headwise.parsing.given_trees import best_analysis
 from headwise.parsing.model import Model
 from headwise.parsing.results import Parse
 from headwise.parsing.sentence import Sentence
-from headwise.storage import (
-    BUNDLED_MODEL,
-    Bundle,
-    StrPath,
-    load_model,
-    model_from_bytes,
-    model_to_bytes,
-    save_model,
-)
+from headwise.storage import BUNDLED_MODEL, Bundle, StrPath, load_model, pickled, save_model
+from headwise.text import streams
 from headwise.text.batch import TokenBatch
 from headwise.trees import Profile, Tree, normalise
 
@@ -43,8 +36,7 @@ class Parser:
     """A constituency parser. Make one with `load` or `train`. Any number of threads may share it."""
 
     def __init__(self, bundle: Bundle, preset: str = "default") -> None:
-        if preset not in PRESETS:
-            raise ValueError(f"there is no preset {preset!r}: choose from {', '.join(PRESETS)}")
+        check_preset(preset)
         self._preset = preset
         self._model = model = Model(bundle)
         chosen = model.presets[preset]
@@ -122,8 +114,8 @@ class Parser:
     def parse_many(
         self,
         sentences: Iterable[Text],
-        threads: int = 1,
         *,
+        threads: int = 1,
         function_tags: bool = False,
         traces: bool = False,
         confidence: bool = False,
@@ -131,13 +123,14 @@ class Parser:
         """Yield one parse for each sentence, in order. Sentences are read a few hundred ahead."""
         if isinstance(sentences, str):
             raise TypeError("parse_many takes many sentences: for one string, use parse or parse_text")
-        return self._parses(self._batches(sentences), threads, Details(function_tags, traces, confidence))
+        batches = streams.batches(sentences, self._engine.batch_tokens, self._model.tokenizer)
+        return self._parses(batches, threads, Details(function_tags, traces, confidence))
 
     def parse_text(
         self,
         text: str,
-        threads: int = 1,
         *,
+        threads: int = 1,
         function_tags: bool = False,
         traces: bool = False,
         confidence: bool = False,
@@ -185,10 +178,9 @@ class Parser:
 
     def __reduce__(self) -> tuple[Any, ...]:
         bundle = self._model.bundle
-        return _unpickled, (
-            None if bundle.source == str(BUNDLED_MODEL) else model_to_bytes(bundle),
-            self._preset,
-        )
+        if bundle.source == str(BUNDLED_MODEL):
+            return partial(Parser.load, preset=self._preset), ()
+        return pickled(Parser, bundle, self._preset)
 
     @cached_property
     def _lattice_engine(self) -> Engine:
@@ -201,46 +193,11 @@ class Parser:
         )
 
     def _one(self, sentence: Text, constraints: Constraints | None) -> TokenBatch:
-        batch = self._batch([sentence], 0)
+        batch = streams.pack([sentence], self._model.tokenizer)
         if constraints is not None:
             batch.tags = given_tags(constraints, batch.n_tokens)
         return batch
 
-    def _batch(self, sentences: list[Any], first: int) -> TokenBatch:
-        if isinstance(sentences[0], str):
-            return self._model.tokenizer.sentences(sentences, first=first)
-        return TokenBatch.from_tokens(sentences, first=first)
-
-    def _batches(self, sentences: Iterable[Text]) -> Iterator[TokenBatch]:
-        """Each batch holds only strings or only token lists. A bad sentence loses none before it."""
-        first = 0
-        for are_strings, run in itertools.groupby(sentences, lambda sentence: isinstance(sentence, str)):
-            while waiting := _take(run, self._engine.batch_tokens * (5 if are_strings else 1)):
-                try:
-                    yield self._batch(waiting, first)
-                except (InputError, TypeError):
-                    yield from (self._batch([one], number) for number, one in enumerate(waiting, first))
-                first += len(waiting)
-
 
 def check_k(k: int) -> None:
-    if k < 1:
-        raise ValueError(f"k must be at least 1, not {k}")
-    if k > MAX_K:
-        raise LimitError(f"k is above the limit of {MAX_K:,}")
-
-
-def _take(sentences: Iterator[Text], size: int) -> list[Text]:
-    taken: list[Text] = []
-    for sentence in sentences:
-        if not isinstance(sentence, Iterable):  # Packing it gives the error, after those before it.
-            return [*taken, sentence]
-        taken.append(sentence if isinstance(sentence, str | bytes) else list(sentence))
-        size -= len(taken[-1]) + 1
-        if size <= 0:
-            break
-    return taken
-
-
-def _unpickled(model: bytes | None, preset: str) -> Parser:
-    return Parser.load(preset=preset) if model is None else Parser(model_from_bytes(model, "parser"), preset)
+    check_count("k", k, MAX_K)

@@ -13,8 +13,7 @@ from headwise.errors import HeadwiseError
 from headwise.parsing._output import bracket_lines, build_nodes
 from headwise.text.batch import TokenBatch
 from headwise.trees import Profile, Tree
-from headwise.trees.tree import ROOT
-from headwise.trees.tree import _spell_label as spell_label
+from headwise.trees.tree import ROOT, spell_label
 
 LABEL, START, END, TOKEN, MARKS = range(5)  # the columns of a row; _chart.pxd describes them
 CARRIES_GAP = 2

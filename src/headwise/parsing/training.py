@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
-import gc
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+from headwise._collector import collector_paused
+from headwise._presets import PRESETS
 from headwise.errors import InputError
-from headwise.guide import PRESETS
 from headwise.parsing.annotation import Annotation
 from headwise.parsing.coarse.training import Binarised, CoarseTrainer
 from headwise.parsing.confidence import fit_calibration
@@ -32,18 +31,6 @@ _LATENT_GRAMMARS = 3
 _COMPACT_GAIN = 2.5  # see EventCounts.freeze_pruned
 _TRACE_GAIN = 8.0
 _MOST_DEV_TREES = 2000
-
-
-@contextlib.contextmanager
-def collector_paused() -> Iterator[None]:
-    """Trees have no cycles, and searching millions of nodes for some would double the training time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 class Treebank:

@@ -1,4 +1,4 @@
-"""The model file, and atomic writing of any file."""
+"""The model file, and atomic writing of any file. Not a public interface."""
 
 from headwise.storage.atomic import atomic_write
 from headwise.storage.bundle import Bundle
@@ -9,6 +9,7 @@ from headwise.storage.model_file import (
     load_model,
     model_from_bytes,
     model_to_bytes,
+    pickled,
     save_model,
 )
 
@@ -21,5 +22,6 @@ __all__ = [
     "load_model",
     "model_from_bytes",
     "model_to_bytes",
+    "pickled",
     "save_model",
 ]

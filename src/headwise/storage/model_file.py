@@ -12,6 +12,7 @@ import mmap
 import os
 import stat
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -155,3 +156,12 @@ def _decode(data: bytes | mmap.mmap, source: str, kinds: tuple[str, ...]) -> Bun
     if kinds and kind not in kinds:
         raise ModelError(f"{source} holds a model of the kind {kind!r}. Give a {' or '.join(kinds)} model.")
     return root
+
+
+def pickled(kind: Callable[..., object], bundle: Bundle, *arguments: object) -> tuple[Any, ...]:
+    """What `__reduce__` returns for the model that `kind(bundle, *arguments)` makes."""
+    return _unpickled, (kind, model_to_bytes(bundle), *arguments)
+
+
+def _unpickled(kind: Callable[..., object], data: bytes, *arguments: object) -> object:
+    return kind(model_from_bytes(data), *arguments)

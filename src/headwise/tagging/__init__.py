@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from headwise._lazy import lazy_names
 
 if TYPE_CHECKING:
     from headwise.tagging.chunker import Chunker
@@ -16,12 +17,14 @@ if TYPE_CHECKING:
 __all__ = ["Chunk", "Chunker", "Restorer", "Tagger", "Typist", "read_lexicon", "read_tagged_sentences"]
 
 # Names load on first use, so that the parser pays only for the tagger inside it.
-_HOMES = dict(
-    zip(__all__, ["chunks", "chunker", "restorer", "tagger", "restorer", "lexicon", "corpora"], strict=True)
+__getattr__, __dir__ = lazy_names(
+    __name__,
+    {
+        "chunker": "Chunker",
+        "chunks": "Chunk",
+        "corpora": "read_tagged_sentences",
+        "lexicon": "read_lexicon",
+        "restorer": "Restorer Typist",
+        "tagger": "Tagger",
+    },
 )
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -7,8 +7,8 @@ from itertools import chain, pairwise
 from typing import TypeVar
 
 from headwise._threads import ordered_map
-from headwise.errors import InputError
 from headwise.text.batch import TokenBatch
+from headwise.text.streams import batches
 
 Item = TypeVar("Item")
 
@@ -30,28 +30,4 @@ def map_batches(
     function: Callable[[TokenBatch], list[Item]], sentences: Iterable[Sequence[str]], threads: int
 ) -> Iterator[Item]:
     """Run a function with a result for each sentence over a stream of them, lazily and in order."""
-    return chain.from_iterable(ordered_map(function, _batches(sentences), threads))
-
-
-def _batches(sentences: Iterable[Sequence[str]]) -> Iterator[TokenBatch]:
-    group: list[Sequence[str]] = []
-    first = size = 0
-    for sentence in sentences:
-        group.append(sentence)
-        size += len(sentence) + 1 if hasattr(sentence, "__len__") else _TOKENS  # Packing reports a misfit.
-        if size >= _TOKENS:
-            yield from _packed(group, first)
-            group, first, size = [], first + len(group), 0
-    if group:
-        yield from _packed(group, first)
-
-
-def _packed(group: list[Sequence[str]], first: int) -> Iterator[TokenBatch]:
-    """The group as one batch; or, if a sentence is at fault, those before it and then its error."""
-    try:
-        batch = TokenBatch.from_tokens(group, first=first)
-    except (InputError, TypeError):
-        for index, sentence in enumerate(group, first):
-            yield TokenBatch.from_tokens([sentence], first=index)
-    else:
-        yield batch
+    return chain.from_iterable(ordered_map(function, batches(sentences, _TOKENS), threads))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from headwise.errors import InputError, LimitError
 from headwise.hmm import HMM
-from headwise.storage import Bundle, StrPath, load_model, model_from_bytes, model_to_bytes, save_model
+from headwise.storage import Bundle, StrPath, load_model, pickled, save_model
 from headwise.tagging._loglinear import LogLinear
 from headwise.tagging._words import read_words
 from headwise.tagging.batches import by_sentence, map_batches, one_sentence
@@ -114,12 +114,12 @@ class Chunker:
             batch.tags = list(tags)
         return self._chunk_batch(batch)[0]
 
-    def chunk_many(self, sentences: Iterable[Sequence[str]], threads: int = 1) -> Iterator[list[Chunk]]:
+    def chunk_many(self, sentences: Iterable[Sequence[str]], *, threads: int = 1) -> Iterator[list[Chunk]]:
         """The chunks of each list of tokens, lazily and in order."""
         return map_batches(self._chunk_batch, sentences, threads)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (model_to_bytes(self._bundle),)
+        return pickled(Chunker, self._bundle)
 
     @cached_property
     def _tokenizer(self) -> Tokenizer:
@@ -137,10 +137,6 @@ class Chunker:
         scores[batch.bounds[1:][lengths > 0] - 1] += self._ending
         path, _ = self._hmm.viterbi(scores=scores, lengths=lengths)
         return list(map(decode_chunks, by_sentence(batch, [self._labels[label] for label in path.tolist()])))
-
-
-def _unpickle(data: bytes) -> Chunker:
-    return Chunker(model_from_bytes(data))
 
 
 def _with_ends(labels: Sequence[str], sentence: int) -> list[str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
 from typing import Any
 
 from headwise.errors import InputError
@@ -14,12 +13,11 @@ from headwise.text.detection import detect_format
 from headwise.text.files import Peeked, expand, source_name
 from headwise.text.tagged import read_columns, read_tagged
 from headwise.trees import Profile, Tree, read_trees
-from headwise.trees.induction import built_in_profile
+from headwise.trees.induction import profile_of_stream
 from headwise.trees.normalising import tagged_words
 
 CONLLU_COLUMNS = ("upos", "xpos", "feats")
 _NO_MARKUP = Profile({"head_rules": {}})
-_PROFILE_SAMPLE = 300  # trees
 
 
 def tagged_format(path: StrPath, encoding: str | None) -> tuple[str, Peeked]:
@@ -76,7 +74,7 @@ def as_tagged(sentences: Iterable[Any]) -> list[TaggedSentence]:
         raise InputError("give sentences, not a file name: read them with read_tagged_sentences")
     items = list(sentences)
     if items and isinstance(items[0], Tree):
-        return list(_from_trees(iter(items)))
+        return list(_from_trees(items))
     if items and isinstance(items[0], Sentence):
         return [(sentence.tokens, sentence.column("upos")) for sentence in items]
     # A sentence of two words has the same shape either way, so the others decide, or else its type.
@@ -89,8 +87,7 @@ def as_tagged(sentences: Iterable[Any]) -> list[TaggedSentence]:
     return [([word for word, _ in item], [tag for _, tag in item]) for item in items]
 
 
-def _from_trees(trees: Iterator[Tree]) -> Iterator[TaggedSentence]:
+def _from_trees(trees: Iterable[Tree]) -> Iterator[TaggedSentence]:
     """The words and tags that the parser would learn from."""
-    sample = list(islice(trees, _PROFILE_SAMPLE))
-    profile = built_in_profile(sample) or _NO_MARKUP
-    return (tagged_words(tree, profile) for tree in chain(sample, trees))
+    profile, trees = profile_of_stream(trees, _NO_MARKUP)
+    return (tagged_words(tree, profile) for tree in trees)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from headwise.errors import InputError, LimitError
-from headwise.storage import Bundle, model_from_bytes, model_to_bytes
+from headwise.storage import Bundle, pickled
 from headwise.tagging._decoder import Decoder
 from headwise.tagging._model import Model
 from headwise.tagging._words import read_words
@@ -123,7 +123,7 @@ class HmmTagger:
         return self.lexicon.listed(batch.forms, batch.form_offsets, cases)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (model_to_bytes(self.bundle),)
+        return pickled(HmmTagger, self.bundle)
 
     def _borrow(self, beam: float) -> Decoder:
         try:
@@ -132,10 +132,6 @@ class HmmTagger:
             decoder = Decoder(self._model, self.lexicon)
         decoder.beam = beam
         return decoder
-
-
-def _unpickle(data: bytes) -> HmmTagger:
-    return HmmTagger(model_from_bytes(data))
 
 
 def tagged_batch(sentences: Iterable[TaggedSentence]) -> TokenBatch:

@@ -18,7 +18,7 @@ from headwise.text.forms import normal_form
 WordTags = Mapping[str, Collection[str]]
 
 
-def read_lexicon(path: StrPath, encoding: str | None = None) -> dict[str, list[str]]:
+def read_lexicon(path: StrPath, *, encoding: str | None = None) -> dict[str, list[str]]:
     """Read lines of a word and its tags. A word may recur; one that holds a space ends at a tab."""
     lexicon: dict[str, list[str]] = {}
     for number, line in enumerate(read_lines(path, encoding), 1):

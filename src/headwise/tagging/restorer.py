@@ -13,7 +13,7 @@ import numpy as np
 
 from headwise.errors import InputError
 from headwise.estimation._vocabulary import Vocabulary
-from headwise.storage import Bundle, StrPath, load_model, model_from_bytes, model_to_bytes, save_model
+from headwise.storage import Bundle, StrPath, load_model, pickled, save_model
 from headwise.tagging._words import fold
 from headwise.tagging.batches import one_sentence
 from headwise.tagging.hmm_tagger import HmmTagger
@@ -42,8 +42,8 @@ class Restorer:
     def __init__(self, bundle: Bundle, guess: bool = True) -> None:
         self._bundle, self._guess = bundle, guess
         with bundle.reading():
-            self.restores: str = bundle.metadata["restores"]
-            self._strip = STRIPS[self.restores]
+            self.kind: str = bundle.metadata["restores"]
+            self._strip = STRIPS[self.kind]
         self._tagger = HmmTagger(bundle.section("tagger"))
         self._letters = LetterModel(bundle.section("letters"))
         words = Vocabulary(bundle.section("spellings")).words
@@ -56,43 +56,39 @@ class Restorer:
         return cls(load_model(path, "restorer"), guess)
 
     @classmethod
-    def train(
-        cls, sentences: Iterable[Any], restores: str = "accents", *, words: Iterable[str] = ()
-    ) -> Restorer:
+    def train(cls, sentences: Iterable[Any], kind: str = "accents", *, words: Iterable[str] = ()) -> Restorer:
         """Learn "accents" or "case" from well-written tagged sentences, as `Tagger.train` takes them.
 
         `words` adds spellings, from a word list or from the tokens of more text.
         """
         from headwise.tagging.corpora import as_tagged
 
-        if restores not in STRIPS:
-            raise ValueError(f"restores must be 'accents' or 'case', not {restores!r}")
+        if kind not in STRIPS:
+            raise ValueError(f"the kind must be 'accents' or 'case', not {kind!r}")
         if isinstance(words, str):
             raise InputError("words must be a list of words, not a string")
         tagged = as_tagged(sentences)
         tagger = HmmTagger.train(tagged)
         seen = Counter(words)
         for tokens, _ in tagged:
-            if restores == "accents":
+            if kind == "accents":
                 seen.update(tokens)
-            elif any(
-                map(str.islower, tokens)
-            ):  # Neither a headline nor a first word shows a word's own case.
+            elif any(map(str.islower, tokens)):  # Neither a headline nor a first word shows a word's case.
                 seen.update(tokens[_opening(tokens) + 1 :])
         counts: Counter[str] = Counter()
         for word, count in seen.most_common():
             word = unicodedata.normalize("NFC", word)
             if any(map(str.isalpha, word)):
-                counts[fold(word) if restores == "accents" else word] += count
+                counts[fold(word) if kind == "accents" else word] += count
         spellings = [word for word, _ in counts.most_common()]
-        training = {**tagger.bundle.metadata["training"], "restores": restores, "spellings": len(spellings)}
+        training = {**tagger.bundle.metadata["training"], "restores": kind, "spellings": len(spellings)}
         bundle = Bundle(
-            {"kind": "restorer", "restores": restores, "training": training},
+            {"kind": "restorer", "restores": kind, "training": training},
             {"counts": np.array([counts[word] for word in spellings], np.int32)},
             {
                 "tagger": tagger.bundle,
                 "spellings": Vocabulary.build(spellings).bundle,
-                "letters": LetterModel.train(spellings, STRIPS[restores]).bundle,
+                "letters": LetterModel.train(spellings, STRIPS[kind]).bundle,
             },
         )
         return cls(bundle)
@@ -114,7 +110,7 @@ class Restorer:
         return Typist(self, window)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (model_to_bytes(self._bundle), self._guess)
+        return pickled(Restorer, self._bundle, self._guess)
 
     @cached_property
     def _tokenizer(self) -> Tokenizer:
@@ -134,7 +130,7 @@ class Restorer:
         return "".join([*pieces, text[done:]])
 
     def _restore_many(self, sentences: list[list[str]]) -> list[list[str]]:
-        if self.restores == "case":  # A sentence all in capitals has lost its case as much as one with none.
+        if self.kind == "case":  # A sentence all in capitals has lost its case as much as one with none.
             sentences = [_lowered(s) if len(s) > 1 and "".join(s).isupper() else s for s in sentences]
         choices = self._choices([token for tokens in sentences for token in tokens], {})
         return [self._choose([choices[token] for token in tokens], _opening(tokens)) for tokens in sentences]
@@ -176,7 +172,7 @@ class Restorer:
 
     def _choose(self, choices: list[Choices], opening: int, finished: bool = True) -> list[str]:
         """The likeliest spelling at each position. `opening` is the index of the sentence's first word."""
-        if self.restores == "case" and 0 <= opening < len(choices):
+        if self.kind == "case" and 0 <= opening < len(choices):
             capitalised: defaultdict[str, float] = defaultdict(float)
             for word, weight in choices[opening]:
                 capitalised[_capital(word[0]) + word[1:] if self._key(word) else word] += weight
@@ -184,7 +180,7 @@ class Restorer:
         if all(len(spellings) == 1 for spellings in choices):
             return [spellings[0][0] for spellings in choices]
         joined = "".join(spellings[0][0] for spellings in choices)
-        blind = self.restores == "accents" and (joined.islower() or joined.isupper())
+        blind = self.kind == "accents" and (joined.islower() or joined.isupper())
         encoded = [
             [
                 (normal_form(word).encode("utf-8", "surrogatepass"), math.log(weight))
@@ -223,8 +219,8 @@ class Typist:
         index = range(len(self._words))[index]
         self._words[index], self._choices[index] = word, [(word, 1.0)]
         self._corrected.add(index)
-        if self._restorer.restores == "accents" or index != _opening(self._words):
-            word = unicodedata.normalize("NFC", fold(word) if self._restorer.restores == "accents" else word)
+        if self._restorer.kind == "accents" or index != _opening(self._words):
+            word = unicodedata.normalize("NFC", fold(word) if self._restorer.kind == "accents" else word)
             self._learned.setdefault(self._restorer._strip(word), Counter())[word] += _RARE
         return self._decide(finished=False)
 
@@ -243,10 +239,6 @@ class Typist:
         for index in set(range(free, len(self._words))) - self._corrected:
             self._words[index] = chosen[index - start]
         return list(self._words)
-
-
-def _unpickle(data: bytes, guess: bool) -> Restorer:
-    return Restorer(model_from_bytes(data), guess)
 
 
 def _opening(tokens: Sequence[str]) -> int:

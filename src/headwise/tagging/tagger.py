@@ -4,23 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from headwise.errors import InputError, LimitError
-from headwise.storage import (
-    BUNDLED_MODEL,
-    Bundle,
-    StrPath,
-    load_model,
-    model_from_bytes,
-    model_to_bytes,
-    save_model,
-)
+from headwise._presets import check_preset
+from headwise.errors import check_count
+from headwise.storage import BUNDLED_MODEL, Bundle, StrPath, load_model, pickled, save_model
 from headwise.tagging._output import named
 from headwise.tagging.batches import map_batches, one_sentence
 from headwise.tagging.hmm_tagger import HmmTagger, TaggedSentence, tagged_batch
@@ -32,7 +25,6 @@ from headwise.text.tokenizer import Tokenizer
 if TYPE_CHECKING:
     from headwise.tagging.guided import GuideTagger
 
-PRESETS = ("fast", "default", "accurate")
 MAX_N_BEST = 10_000
 _FOLDS = 4
 
@@ -41,8 +33,7 @@ class Tagger:
     """Gives each token a tag. Get one from `load` or `train`. It is read-only, and threads may share it."""
 
     def __init__(self, bundle: Bundle, preset: str = "default", lexicon: WordTags | None = None) -> None:
-        if preset not in PRESETS:
-            raise ValueError(f"the preset must be fast, default or accurate, not {preset!r}")
+        check_preset(preset)
         in_parser = bundle.metadata.get("kind") == "parser"
         self._bundle, self._preset, self._bundled = bundle, preset, False
         self._lexicon = None if lexicon is None else dict(lexicon)
@@ -57,7 +48,7 @@ class Tagger:
 
     @classmethod
     def load(
-        cls, path: StrPath | None = None, preset: str = "default", *, lexicon: WordTags | None = None
+        cls, path: StrPath | None = None, *, preset: str = "default", lexicon: WordTags | None = None
     ) -> Tagger:
         """Open a tagger, the tagger inside a parser model, or without `path` the English one.
 
@@ -146,7 +137,7 @@ class Tagger:
             return self._hmm.tag(tokens, self._names)
         return self._tag_batch(one_sentence(tokens))[0]
 
-    def tag_many(self, sentences: Iterable[Sequence[str]], threads: int = 1) -> Iterator[list[str]]:
+    def tag_many(self, sentences: Iterable[Sequence[str]], *, threads: int = 1) -> Iterator[list[str]]:
         """The tags of each sentence, lazily and in order."""
         return map_batches(self._tag_batch, sentences, threads)
 
@@ -172,10 +163,10 @@ class Tagger:
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._bundled:
-            return _unpickle, (None, self._preset, self._lexicon)
+            return partial(Tagger.load, preset=self._preset, lexicon=self._lexicon), ()
         if self._engine is self._hmm:
-            return _unpickle, (model_to_bytes(self._hmm.bundle), self._preset, None)
-        return _unpickle, (model_to_bytes(self._bundle), self._preset, self._lexicon)
+            return pickled(Tagger, self._hmm.bundle, self._preset)
+        return pickled(Tagger, self._bundle, self._preset, self._lexicon)
 
     @cached_property
     def _tokenizer(self) -> Tokenizer:
@@ -200,19 +191,10 @@ class Tagger:
         return [dict(pairs[start:end]) for start, end in pairwise(offsets.tolist())]
 
     def _n_best(self, sentence: TokenBatch, n: int) -> list[tuple[list[str], float]]:
-        if n < 1:
-            raise InputError(f"n must be at least 1, not {n}")
-        if n > MAX_N_BEST:
-            raise LimitError(f"{n:,} taggings were asked for, and the limit is {MAX_N_BEST:,}")
+        check_count("n", n, MAX_N_BEST)
         return [
             ([self._names[tag] for tag in tags], score) for tags, score in self._engine.n_best(sentence, n)
         ]
-
-
-def _unpickle(data: bytes | None, preset: str, lexicon: WordTags | None) -> Tagger:
-    if data is None:
-        return Tagger.load(None, preset, lexicon=lexicon)
-    return Tagger(model_from_bytes(data), preset, lexicon)
 
 
 def _learn_rules(

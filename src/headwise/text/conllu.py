@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from headwise.errors import InputError
-from headwise.text.files import Path, expand, read_paragraphs, source_name
+from headwise.storage import StrPath
+from headwise.text.files import expand, read_paragraphs, source_name
 from headwise.text.skipping import Skipper
 
 if TYPE_CHECKING:
@@ -91,7 +92,7 @@ class Sentence:
 
 
 def read_conllu(
-    files: Path | Iterable[Path], encoding: str | None = None, *, skip_invalid: bool = False
+    files: StrPath | Iterable[StrPath], *, encoding: str | None = None, skip_invalid: bool = False
 ) -> Iterator[Sentence]:
     """Yield the sentences of CoNLL-U files. Harmless faults, such as extra blank lines, are let by."""
     with Skipper(skip_invalid, "sentence") as skipper:

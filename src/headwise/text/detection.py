@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-from headwise.text.files import Path, Peeked, peek
+from headwise.storage import StrPath
+from headwise.text.files import Peeked, peek
 
 _HEADER = re.compile(r"(?:[^\S\n]*(?:(?:[#%;<]|\*x\*|//)[^\n]*)?\n|/[*~](?s:.*?)[*~]/)*\s*")
 _LABEL = r"(?![a-z]|[A-Z][a-z])[^\s()]+"  # unlike a word after a bracket in prose
@@ -14,7 +15,7 @@ _DEEP_TREE = re.compile(rf"(?:\(\s*)*(?:\({_LABEL}\s+){{50}}")  # whose first wo
 _CONLLU = re.compile(r"(?:1(?:-\d+)?|0\.1)(?:(?:\t[^\t\n]+){5}|(?: +\S+){5})[\t ]+(?:\d+|_)(?:[\t ]+\S+){3}")
 
 
-def detect_format(path: Path, encoding: str | None = None) -> tuple[str | None, Peeked]:
+def detect_format(path: StrPath, encoding: str | None = None) -> tuple[str | None, Peeked]:
     """Return "trees", "conllu" or None, and what to give a reader in place of `path`.
 
     No more is read than it takes to tell, so a line of plain text from a pipe is not held up.

@@ -11,13 +11,12 @@ import stat
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, TypeAlias
+from typing import Any
 
 from headwise.errors import InputError, LimitError
+from headwise.storage import StrPath
 from headwise.text.decoding import MARKS, decode
 from headwise.text.limits import MAX_LINE_CHARACTERS
-
-Path: TypeAlias = "str | os.PathLike[str]"
 
 _BLOCK = 1 << 18
 _COMPRESSED = {"gzip": b"\x1f\x8b", "bz2": b"BZh", "lzma": b"\xfd7zXZ\x00"}  # by the module that reads it
@@ -25,13 +24,13 @@ _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
 _CLUTTER = {"Thumbs.db", "desktop.ini", "__MACOSX"}
 
 
-def source_name(path: Path) -> str:
+def source_name(path: StrPath) -> str:
     """What messages call a file."""
     name = os.fspath(path)
     return "standard input" if name == "-" else name
 
 
-def expand(files: Path | Iterable[Path]) -> list[str]:
+def expand(files: StrPath | Iterable[StrPath]) -> list[str]:
     """Replace each folder by its files, at any depth, in name order. No file at all means "-".
 
     Hidden files are left out of a folder. A missing file is reported now, before any work is done.
@@ -46,7 +45,7 @@ def expand(files: Path | Iterable[Path]) -> list[str]:
     return found
 
 
-def is_live(path: Path) -> bool:
+def is_live(path: StrPath) -> bool:
     """Whether reading may have to wait for a writer, as it does on a pipe or a terminal."""
     try:
         statuses = (os.fstat(sys.stdin.fileno()) if name == "-" else os.stat(name) for name in expand(path))
@@ -55,13 +54,13 @@ def is_live(path: Path) -> bool:
         return True
 
 
-def read_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
+def read_lines(path: StrPath, encoding: str | None = None) -> Iterator[str]:
     """Yield each line, without its line end."""
     for block in whole_lines(read_text(path, encoding), source_name(path)):
         yield from block[:-1].split("\n")
 
 
-def read_paragraphs(path: Path, encoding: str | None = None) -> Iterator[tuple[int, list[str]]]:
+def read_paragraphs(path: StrPath, encoding: str | None = None) -> Iterator[tuple[int, list[str]]]:
     """Yield each run of lines that are not blank, after the number of its first line."""
     lines: list[str] = []
     for number, line in enumerate(itertools.chain(read_lines(path, encoding), [""]), 1):
@@ -72,12 +71,12 @@ def read_paragraphs(path: Path, encoding: str | None = None) -> Iterator[tuple[i
             lines = []
 
 
-def read_chunks(path: Path, encoding: str | None = None) -> Iterator[bytes]:
+def read_chunks(path: StrPath, encoding: str | None = None) -> Iterator[bytes]:
     """Yield UTF-8 in blocks of whole lines, as many as have arrived. Every block ends with "\\n"."""
     return map(str.encode, whole_lines(read_text(path, encoding), source_name(path)))
 
 
-def read_text(path: Path, encoding: str | None = None) -> Iterator[str]:
+def read_text(path: StrPath, encoding: str | None = None) -> Iterator[str]:
     """Yield the text in pieces of bounded size, which may end inside a line. The last ends with "\\n"."""
     for name in expand(path):
         if isinstance(name, Peeked):
@@ -95,7 +94,7 @@ class Peeked(str):
     pieces: Iterator[str]
 
 
-def peek(path: Path, encoding: str | None, enough: Callable[[str], bool]) -> Peeked:
+def peek(path: StrPath, encoding: str | None, enough: Callable[[str], bool]) -> Peeked:
     """Read a file until its start is `enough` or fills a block. Nothing is lost, even from a pipe."""
     source = Peeked(os.fspath(path))
     pieces = read_text(path, encoding)

@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from headwise.errors import InputError
+from headwise.storage import StrPath
 from headwise.text.escapes import escape_token, unescape_token
-from headwise.text.files import Path, expand, read_lines, read_paragraphs, source_name
+from headwise.text.files import expand, read_lines, read_paragraphs, source_name
 from headwise.text.skipping import Skipper
 
 
@@ -32,7 +33,7 @@ def format_tagged(tokens: Sequence[str], tags: Sequence[str]) -> str:
 
 
 def read_tagged(
-    files: Path | Iterable[Path], encoding: str | None = None, *, skip_invalid: bool = False
+    files: StrPath | Iterable[StrPath], encoding: str | None = None, *, skip_invalid: bool = False
 ) -> Iterator[tuple[list[str], list[str]]]:
     """Yield the tokens and the tags of each line that is not blank."""
     with Skipper(skip_invalid, "line") as skipper:
@@ -48,7 +49,7 @@ def read_tagged(
 
 
 def read_columns(
-    files: Path | Iterable[Path],
+    files: StrPath | Iterable[StrPath],
     encoding: str | None = None,
     *,
     at_least: int = 2,

@@ -1,6 +1,5 @@
 """Constituency trees: reading and writing them, treebank profiles, heads and pictures."""
 
-from headwise.trees._scanner import MAX_DEPTH
 from headwise.trees.dependencies import to_conllu
 from headwise.trees.induction import choose_profile, induce_profile
 from headwise.trees.normalising import normalise
@@ -9,7 +8,6 @@ from headwise.trees.reader import read_trees
 from headwise.trees.tree import Tree
 
 __all__ = [
-    "MAX_DEPTH",
     "Profile",
     "Tree",
     "choose_profile",

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from headwise.text.conllu import Sentence
-from headwise.trees.induction import built_in_profile
+from headwise.trees.induction import profile_for
 from headwise.trees.normalising import normalise
 from headwise.trees.profile import EMPTY_TAG, Profile
 from headwise.trees.tree import Tree
@@ -27,7 +27,7 @@ def dependencies(tree: Tree, profile: Profile | None = None) -> list[Dependency]
     Heads that a parser has marked are used as they are; other trees get theirs from the profile, by
     default the built-in one that fits.
     """
-    return _analyse(tree, profile)[1]
+    return words_and_dependencies(tree, profile)[1]
 
 
 def to_conllu(tree: Tree, profile: Profile | None = None, *, sent_id: int | str | None = None) -> str:
@@ -36,17 +36,12 @@ def to_conllu(tree: Tree, profile: Profile | None = None, *, sent_id: int | str 
 
 
 def to_sentence(tree: Tree, profile: Profile | None = None, *, sent_id: int | str | None = None) -> Sentence:
-    words, arcs = _analyse(tree, profile)
+    words, arcs = words_and_dependencies(tree, profile)
     return Sentence.from_tokens([word.children[0] for word in words], sent_id=sent_id).with_columns(
         xpos=[word.label for word in words],
         head=[arc.head for arc in arcs],
         deprel=[arc.relation for arc in arcs],
     )
-
-
-def profile_for(tree: Tree) -> Profile:
-    """The built-in profile that fits one tree, or else the English one."""
-    return built_in_profile([tree]) or Profile.load()
 
 
 def category_of(node: Tree) -> str:
@@ -63,8 +58,8 @@ def head_position(node: Tree, overt: Sequence[int], profile: Profile) -> int:
     return overt[profile.head_child(category_of(node), categories)]
 
 
-def _analyse(tree: Tree, given: Profile | None) -> tuple[list[Tree], list[Dependency]]:
-    profile = given or profile_for(tree)
+def words_and_dependencies(tree: Tree, given: Profile | None) -> tuple[list[Tree], list[Dependency]]:
+    profile = given or profile_for([tree])
     if getattr(tree, "head_index", None) is None:
         tree = normalise(tree, profile)
     words: list[Tree] = []

@@ -6,7 +6,8 @@ import re
 import unicodedata
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import Any
 
 from headwise.errors import HeadwiseWarning
@@ -20,6 +21,7 @@ from headwise.trees.tree import Tree
 _Rules = Counter[tuple[str, ...]]  # how often a category has each sequence of children
 
 _SAMPLE = 10_000  # trees; more do not change the rules
+_OPENING = 200  # trees of a stream, by which its profile is told
 _MARKUP = ("ID", "CODE")
 _NAMED_EMPTY = re.compile(r"\*(T|ICH|RNR|EXP|exp|PRO|pro|con|arb|OP)\*")
 _QUOTES = ('"', "'")
@@ -38,6 +40,20 @@ def choose_profile(trees: Sequence[Tree]) -> Profile:
             stacklevel=2,
         )
     return profile
+
+
+def profile_for(trees: Sequence[Tree]) -> Profile:
+    """The built-in profile that fits the trees, or else the English one."""
+    return built_in_profile(trees) or Profile.load()
+
+
+def profile_of_stream(
+    trees: Iterable[Tree], otherwise: Profile | None = None
+) -> tuple[Profile, Iterator[Tree]]:
+    """The built-in profile that fits the first trees, or else `otherwise` or the English one; and all trees."""
+    rest = iter(trees)
+    first = list(islice(rest, _OPENING))
+    return built_in_profile(first) or otherwise or Profile.load(), chain(first, rest)
 
 
 def built_in_profile(trees: Sequence[Tree]) -> Profile | None:

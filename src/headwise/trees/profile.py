@@ -108,13 +108,8 @@ class Profile:
             raise InputError("this is nested too deeply to be a profile", source) from None
         return Profile(data, source)
 
-    @staticmethod
-    def from_dict(data: Mapping[str, Any]) -> Profile:
-        """Build a profile from what `to_dict` gave. Anything malformed raises InputError."""
-        return Profile(data)
-
     def to_dict(self) -> dict[str, Any]:
-        """The profile as JSON values."""
+        """The profile as JSON values, from which `Profile(values)` makes it again."""
         return copy.deepcopy(self._data)
 
     def __reduce__(self) -> tuple[Any, ...]:

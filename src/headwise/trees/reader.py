@@ -9,8 +9,9 @@ import warnings
 from collections.abc import Iterable, Iterator
 
 from headwise.errors import HeadwiseWarning, InputError
+from headwise.storage import StrPath
 from headwise.text.escapes import unescape_token
-from headwise.text.files import Path, expand, read_chunks, source_name
+from headwise.text.files import expand, read_chunks, source_name
 from headwise.text.skipping import Skipper
 from headwise.trees._scanner import WRAPPERS, Scanner
 from headwise.trees.tree import ROOT, Tree
@@ -22,7 +23,7 @@ _TREEBANK_SUFFIXES = (".mrg", ".psd", ".ptb", ".tree", ".trees", ".parse")
 
 
 def read_trees(
-    files: Path | Iterable[Path], *, encoding: str | None = None, skip_invalid: bool = False
+    files: StrPath | Iterable[StrPath], *, encoding: str | None = None, skip_invalid: bool = False
 ) -> Iterator[Tree]:
     """Yield the trees of a file, several files or a folder, one at a time, each under ROOT.
 
@@ -34,7 +35,7 @@ def read_trees(
 
 
 def scan_trees(
-    files: Path | Iterable[Path], *, encoding: str | None = None, skip_invalid: bool = False
+    files: StrPath | Iterable[StrPath], *, encoding: str | None = None, skip_invalid: bool = False
 ) -> Iterator[Tree]:
     """As `read_trees`, but leave each top node as it is; one without a label has the label ""."""
     names = [files] if isinstance(files, str | os.PathLike) else list(files)

@@ -6,7 +6,8 @@ import html
 import math
 from collections.abc import Iterable
 
-from headwise.trees.dependencies import head_position, profile_for
+from headwise.trees.dependencies import head_position
+from headwise.trees.induction import profile_for
 from headwise.trees.layout import Place, cell_width, lay_out
 from headwise.trees.profile import Profile
 from headwise.trees.tree import Tree
@@ -24,7 +25,7 @@ def svg_document(trees: Iterable[Tree], profile: Profile | None = None) -> str:
     groups, width, top = [], 0, _MARGIN
     for tree in trees:
         places = lay_out(tree, _text_width, _GAP)
-        elements = _elements(places, profile or profile_for(tree))
+        elements = _elements(places, profile or profile_for([tree]))
         groups.append(f'<g transform="translate({_MARGIN} {top + _FONT})">\n{elements}</g>\n')
         width = max(width, places[-1].width)
         top += _FONT + _ROW * max(place.row for place in places) + _WORD_DROP + 2 * _MARGIN

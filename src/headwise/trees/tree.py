@@ -106,7 +106,7 @@ class Tree:
         return self.to_svg()
 
     def __str__(self) -> str:
-        return _walk.bracket(self, _spell_label, escape_token)
+        return _walk.bracket(self, spell_label, escape_token)
 
     def __repr__(self) -> str:
         return f"Tree.from_string({str(self)!r})"
@@ -130,7 +130,7 @@ class Tree:
 
 
 @functools.lru_cache(maxsize=4096)
-def _spell_label(label: str) -> str:
+def spell_label(label: str) -> str:
     unsafe = any(character in "()" or character.isspace() for character in label)
     return escape_token(label) if unsafe else label
 

@@ -46,9 +46,8 @@ def command(
         if merge_to is not None and merge_to > len(agreement.labels):
             raise InputError(f"there are only {len(agreement.labels)} labels: give --merge-to fewer")
         header = ["label", "other_label", "distinguishability"]
-        confused = [[*labels, delta] for labels, delta in agreement.distinguishability().items()][
-            : top or None
-        ]
+        deltas = list(agreement.distinguishability().items())
+        confused = [[*labels, delta] for labels, delta in deltas[: top or None]]
         if format == "csv":
             out.write(render(format, header, confused, output))
             return

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterator, Sequence
-
 import click
 
 from headwise.cli.common import encoding_option, files_argument, open_output, output_option
+from headwise.cli.records import format_option, render
+from headwise.cli.tagged_inputs import read_words_and_tags
 
 
 @click.group("classes")
@@ -26,7 +25,7 @@ def show(classes: str, depth: int, words: int, encoding: str | None, output: str
     from headwise.classes import draw_classes, read_classes
 
     with open_output(output, [classes]) as stream:
-        stream.write((draw_classes(read_classes(classes, encoding), depth, words) + "\n").encode())
+        stream.write((draw_classes(read_classes(classes, encoding=encoding), depth, words) + "\n").encode())
 
 
 @command.command()
@@ -36,7 +35,7 @@ def show(classes: str, depth: int, words: int, encoding: str | None, output: str
     "--words", type=click.IntRange(1), metavar="N", help="Only the N commonest words.  [default: all]"
 )
 @click.option("--lower-case", is_flag=True, help="Put the corpus's words in lower case.")
-@click.option("--format", type=click.Choice(["table", "json"]), default="table")
+@format_option
 @encoding_option
 @output_option
 def score(
@@ -52,35 +51,10 @@ def score(
     from headwise.classes import hughes_atwell, read_classes
 
     with open_output(output, [classes, *files]) as stream:
-        tagged = ((word.lower() if lower_case else word, tag) for word, tag in _tagged(files, encoding))
+        pairs = (
+            pair for both in read_words_and_tags(files, "upos", encoding) for pair in zip(*both, strict=True)
+        )
+        tagged = ((word.lower() if lower_case else word, tag) for word, tag in pairs)
         scores = hughes_atwell(read_classes(classes), tagged, words)
-        if format == "json":
-            lines = [
-                json.dumps([{"depth": depth, "classes": n, "score": x} for depth, (n, x) in scores.items()])
-            ]
-        else:
-            lines = [
-                "depth  classes  score",
-                *(f"{depth:5}  {n:7}  {x:5.1f}" for depth, (n, x) in scores.items()),
-            ]
-        stream.write("".join(line + "\n" for line in lines).encode())
-
-
-def _tagged(files: Sequence[str], encoding: str | None) -> Iterator[tuple[str, str]]:
-    from headwise.text.conllu import read_conllu
-    from headwise.text.detection import detect_format
-    from headwise.text.files import expand
-    from headwise.text.tagged import read_tagged
-    from headwise.trees import read_trees
-
-    for name in expand(files):
-        kind, source = detect_format(name, encoding)
-        if kind == "trees":
-            for tree in read_trees(source, encoding=encoding):
-                yield from tree.pos()
-        elif kind == "conllu":
-            for sentence in read_conllu(source, encoding):
-                yield from zip(sentence.tokens, sentence.column("upos"), strict=True)
-        else:
-            for tokens, tags in read_tagged(source, encoding):
-                yield from zip(tokens, tags, strict=True)
+        rows = [(depth, *row) for depth, row in scores.items()]
+        stream.write(render(format, ["depth", "classes", "score"], rows, output))

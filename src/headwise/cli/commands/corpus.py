@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from headwise.cli.common import check_output, files_argument, open_output, output_option
+from headwise.cli.common import check_output, files_argument, open_output, output_option, refuse
 from headwise.cli.lexical_input import corpus_options, read_corpus
 from headwise.cli.records import as_json, as_table, format_option, render
+from headwise.cli.training import model_output_option
 
 if TYPE_CHECKING:
     from headwise.lexical.profiles import WordProfile
@@ -35,12 +36,10 @@ def command() -> None:
 @command.command()
 @files_argument
 @corpus_options
-@click.option("-o", "--output", metavar="OUT", required=True, help="The file to write, such as novels.hw.")
+@model_output_option
 def index(files: tuple[str, ...], output: str, **options: Any) -> None:
     """Parse a corpus once, and save it for the other commands."""
     check_output(output, [*files, options["model"]])
-    if output == "-":
-        raise click.UsageError("a corpus is saved in a file: give -o a name such as novels.hw")
     corpus = read_corpus(files, "parse", options)
     corpus.save(output)
     click.echo(f"Wrote {output}, with {len(corpus):,} tokens.", err=True)
@@ -193,9 +192,8 @@ def _check_collocation_options(options: dict[str, Any], patterns: list[str]) -> 
     if options["versus"] is not None:
         if options["word"] is None:
             raise click.UsageError("--versus needs --word")
-        for name in ("pattern", "unordered", "lemmas", "stop_words"):
-            if options[name]:
-                raise click.UsageError(f"--{name.replace('_', '-')} does not go with --versus")
+        others = ("pattern", "unordered", "lemmas", "stop_words")
+        refuse({f"--{name.replace('_', '-')}": options[name] for name in others}, "--versus")
 
 
 @command.command()

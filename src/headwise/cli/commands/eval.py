@@ -1,12 +1,10 @@
-"""headwise eval"""
+"""`headwise eval`."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import click
 
-from headwise.cli.common import check_output, encoding_option, open_output, output_option
+from headwise.cli.common import check_output, encoding_option, open_output, output_option, refuse
 
 _BREAKDOWNS = ("labels", "dependencies", "function-tags", "traces")
 
@@ -76,22 +74,22 @@ def command(
     tree_options[f"--format {format}"] = evalb
     tree_options.update({f"--by {name}": True for name in by if name not in ("labels", "all")})
     if evalb:
-        _refuse({"--by": by, "--compare": compare}, f"--format {format}, which has no place for it")
+        refuse({"--by": by, "--compare": compare}, f"--format {format}, which has no place for it")
 
     if tags or column or model or ("tags" in kinds and not (params or evalb)):
         from headwise.cli import eval_tags
 
-        _refuse(
+        refuse(
             {**tree_options, "--by": by, "--compare": compare, "--profile": profile}, "the scoring of tags"
         )
         names = files[0].name, files[1].name
         text = eval_tags.report(*names, format=format, encoding=encoding, column=column, model=model)
     elif "conllu" in kinds:
-        _refuse(tree_options, "CoNLL-U files, which hold no brackets")
+        refuse(tree_options, "CoNLL-U files, which hold no brackets")
         text = eval_parses.report_attachment(files, format, encoding, profile, by_relation=bool(by))
     elif params:
         ours = {"--by": by, "--ignore-label": ignore_label, "--unlabelled": unlabelled, "--profile": profile}
-        _refuse({**ours, "--compare": compare}, "--params, which sets all the rules and may skip sentences")
+        refuse({**ours, "--compare": compare}, "--params, which sets all the rules and may skip sentences")
         text = eval_parses.report_by_parameters(files, format, encoding, params)
     else:
         text = eval_parses.report_trees(
@@ -99,9 +97,3 @@ def command(
         )
     with open_output(output, inputs) as stream:
         stream.write((text if text.endswith("\n") else text + "\n").encode())
-
-
-def _refuse(options: Mapping[str, object], reason: str) -> None:
-    for name, value in options.items():
-        if value:
-            raise click.UsageError(f"{name} does not go with {reason}")

@@ -32,13 +32,9 @@ def command(model: str | None) -> None:
     )
     width = max(map(len, map(str, facts)))
     for name, value in facts.items():
-        shown = (
-            f"{value:,}"
-            if type(value) is int
-            else ", ".join(map(str, value))
-            if type(value) is list
-            else value
-        )
+        if isinstance(value, list):
+            value = ", ".join(map(str, value))
+        shown = f"{value:,}" if type(value) is int else value
         line = f"{name!s:<{width}}  {shown}"
         click.echo("".join(character if character.isprintable() else "?" for character in line))
 

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import click
 
-from headwise.cli.common import check_output, encoding_option, model_output_option, open_output, output_option
-from headwise.cli.corpus_input import input_option, read_text
+from headwise.cli.common import check_output, encoding_option, open_output, output_option
+from headwise.cli.corpus_input import read_text
+from headwise.cli.inputs import input_option
+from headwise.cli.training import model_output_option
 
 
 @click.group("lm")
 def command() -> None:
     """Convert, mix and sample language models."""
-
-
-def _check_model_output(output: str, inputs: list[str | None]) -> None:
-    if output == "-":
-        raise click.UsageError("give -o a file name")
-    check_output(output, inputs)
 
 
 @command.command()
@@ -30,11 +26,12 @@ def convert(source: str, output: str, encoding: str | None) -> None:
     """
     from headwise.lm import LanguageModel
 
-    _check_model_output(output, [source])
-    LanguageModel.load(source, encoding).save(output)
+    check_output(output, [source])
+    LanguageModel.load(source, encoding=encoding).save(output)
 
 
-@command.command(params=[input_option()])
+@command.command()
+@input_option("tokens")
 @click.argument("models", nargs=-1, required=True, metavar="MODEL...")
 @model_output_option
 @click.option("--weights", metavar="W,W...", help="One for each model.  [default: even]")
@@ -51,7 +48,7 @@ def mix(
     """Interpolate language models into one."""
     from headwise.lm import LanguageModel
 
-    _check_model_output(output, [*models, dev])
+    check_output(output, [*models, dev])
     text = None if dev is None else list(read_text([dev], input, encoding))
     members = [LanguageModel.load(name) for name in models]
     try:

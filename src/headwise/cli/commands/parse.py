@@ -15,11 +15,13 @@ from headwise.cli.common import (
     files_argument,
     open_output,
     output_option,
+    preset_option,
     progress,
+    refuse,
     skip_invalid_option,
     threads_option,
 )
-from headwise.cli.inputs import read_batches
+from headwise.cli.inputs import input_option, read_batches
 from headwise.storage import BUNDLED_MODEL, is_model_file, load_model
 
 if TYPE_CHECKING:
@@ -29,18 +31,13 @@ if TYPE_CHECKING:
 @click.command()
 @files_argument
 @click.option("--model", metavar="M", help="A model file, or a grammar in NLTK's syntax.  [default: English]")
-@click.option(
-    "--input",
-    type=click.Choice(["text", "lines", "tokens", "tagged", "trees", "conllu", "lattice"]),
-    help="Running text; a sentence on each line, as raw text, as tokens or as word/TAG; the words of a "
-    "treebank; or word lattices.  [default: text, unless a file is plainly trees or CoNLL-U]",
-)
+@input_option(lattice="word lattices")
 @click.option(
     "--format",
     type=click.Choice(["ptb", "json", "conllu", "svg", "drawing"]),
     help="[default: ptb, or conllu from a dependency model]",
 )
-@click.option("--preset", type=click.Choice(["fast", "default", "accurate"]), default="default")
+@preset_option
 @click.option("--kbest", type=click.IntRange(1), metavar="K", help="Write up to K trees for each sentence.")
 @click.option("--function-tags", is_flag=True, help="Add tags such as -SBJ and -TMP to labels.")
 @click.option("--traces", is_flag=True, help="Add co-indexed wh-traces.")
@@ -99,14 +96,8 @@ def command(files: tuple[str, ...], model: str | None, output: str | None, **opt
     if bundle.metadata["kind"] == "dependency":
         from headwise.cli.parse_dependency import write_parses
 
-        _refuse(
-            {**options, "input lattice": lattices},
-            "a dependency model",
-            "scheduler",
-            "function_tags",
-            "traces",
-            "input lattice",
-        )
+        refuse({"--input lattice": lattices}, "a dependency model")
+        _refuse(options, "a dependency model", "scheduler", "function_tags", "traces")
         with open_output(output, inputs) as out:
             sure = options["min_confidence"]
             write_parses(
@@ -143,10 +134,8 @@ def _lattices(files: tuple[str, ...], options: dict[str, Any]) -> Iterable[Latti
     from headwise.text.lattices import read_lattices
 
     names = ("symbols", "acoustic_scale", "lm_scale", "skip_invalid")
-    return read_lattices(files, options["encoding"], **{name: options[name] for name in names})
+    return read_lattices(files, encoding=options["encoding"], **{name: options[name] for name in names})
 
 
 def _refuse(options: dict[str, Any], subject: str, *names: str) -> None:
-    for name in names:
-        if options[name] is not None and options[name] is not False:
-            raise click.UsageError(f"--{name.replace('_', '-')} does not go with {subject}")
+    refuse({f"--{name.replace('_', '-')}": options[name] for name in names}, subject)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from typing import Any
 
@@ -10,6 +9,7 @@ import click
 
 from headwise.cli.common import files_argument, open_output, output_option
 from headwise.cli.lexical_input import corpus_options, read_corpus
+from headwise.cli.records import as_json_line
 
 _TERMS = ("words", "prepositions", "frames", "governors")
 
@@ -76,16 +76,11 @@ def command(
                 ranked = reranker.rerank(listed.trees, listed.scores or None)
                 if format == "json":
                     parses = [
-                        {
-                            "tree": str(tree),
-                            "score": x if math.isfinite(x) else None,
-                            "rank": rank,
-                            "terms": terms,
-                        }
-                        for tree, x, rank, terms in ranked
+                        {"tree": str(tree), "score": x, "rank": n, "terms": terms}
+                        for tree, x, n, terms in ranked
                     ]
-                    line = json.dumps({"parses": parses}, ensure_ascii=False)
+                    line = as_json_line({"parses": parses})
                 else:
-                    line = str(ranked[0].candidate) if ranked and ranked[0].candidate.children else ""
-                out.write(f"{line}\n".encode())
+                    line = f"{ranked[0].candidate}\n" if ranked and ranked[0].candidate.children else "\n"
+                out.write(line.encode())
                 out.flush()

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import json
-import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from headwise.cli.common import encoding_option, files_argument, open_output, output_option, threads_option
-from headwise.cli.corpus_input import RAW_KINDS, input_option, read_text
+from headwise.cli.corpus_input import RAW_KINDS, read_text
+from headwise.cli.inputs import input_option
+from headwise.cli.records import as_json_line
 
 if TYPE_CHECKING:
     from headwise.lm.results import Scored, Totals
@@ -26,7 +26,8 @@ _NAMES = {
 }
 
 
-@click.command("score", params=[input_option("text or lines if the model was trained so, else tokens")])
+@click.command("score")
+@input_option("text or lines if the model was trained so, else tokens")
 @files_argument
 @click.option("--model", required=True, metavar="M", help="A language model, or an ARPA file.")
 @click.option("--format", type=click.Choice(["table", "json"]), default="table")
@@ -67,7 +68,7 @@ def command(
             totals = sum((scored.totals() for scored in results), Totals())
             if not totals.sentences:
                 raise InputError("there is no text to score: give at least one sentence")
-            stream.write((_json(_fields(totals)) if format == "json" else _table(totals)).encode())
+            stream.write((as_json_line(_fields(totals)) if format == "json" else _table(totals)).encode())
             return
         stream.write(b"" if format == "json" else _HEADINGS[per].encode())
         for scored in results:
@@ -77,15 +78,6 @@ def command(
 
 def _fields(totals: Totals) -> dict[str, Any]:
     return {**vars(totals), "perplexity": totals.perplexity, "perplexity_known": totals.perplexity_known}
-
-
-def _json(fields: dict[str, Any]) -> str:
-    return json.dumps(_finite(fields), ensure_ascii=False) + "\n"
-
-
-def _finite(fields: dict[str, Any]) -> dict[str, Any]:
-    """JSON has no infinity."""
-    return {name: None if isinstance(x, float) and not math.isfinite(x) else x for name, x in fields.items()}
 
 
 def _number(value: float) -> str:
@@ -104,10 +96,8 @@ def _details(scored: Scored, per: str, format: str) -> Iterator[str]:
         if format == "json":
             fields = {name: value for name, value in _fields(totals).items() if name != "sentences"}
             if words:
-                fields["words"] = [
-                    _finite({**word._asdict(), "surprisal": word.surprisal}) for word in words[index]
-                ]
-            yield _json(fields)
+                fields["words"] = [{**word._asdict(), "surprisal": word.surprisal} for word in words[index]]
+            yield as_json_line(fields)
         elif words:
             for word in words[index]:
                 numbers = f"{word.log10:.4f}\t{word.surprisal:.4f}\t{word.length}\t{word.unknown:d}"

@@ -14,10 +14,13 @@ from headwise.cli.common import (
     files_argument,
     open_output,
     output_option,
+    preset_option,
     progress,
+    refuse,
     skip_invalid_option,
     threads_option,
 )
+from headwise.cli.inputs import input_option, read_batches
 
 if TYPE_CHECKING:
     from headwise.text.batch import TokenBatch
@@ -28,20 +31,13 @@ _GROUP = 400  # sentences of a column file in a batch
 @click.command()
 @files_argument
 @click.option("--model", metavar="M", help="A tagger, parser or chunker model.  [default: English]")
-@click.option(
-    "--input",
-    type=click.Choice(["text", "lines", "tokens", "tagged", "trees", "conllu", "columns"]),
-    help="Running text; a sentence on each line, as raw text, as tokens or as word/TAG; the words of a "
-    "treebank; or a token on each line.  [default: text, unless a file is plainly trees or CoNLL-U]",
-)
+@input_option(columns="a token on each line")
 @click.option(
     "--format",
     type=click.Choice(["tagged", "conllu", "json", "columns"]),
     help="[default: conllu or columns for such input, and otherwise tagged]",
 )
-@click.option(
-    "--preset", type=click.Choice(["fast", "default", "accurate"]), default="default", help="fast is the HMM."
-)
+@preset_option
 @click.option(
     "--column",
     type=click.Choice(["upos", "xpos", "feats"]),
@@ -78,14 +74,14 @@ def command(
 ) -> None:
     """Tag each word, or with a chunker model mark the chunks.
 
-    A chunker reads the tags of word/TAG input and the second of several columns; a tagger ignores them.
+    A chunker reads the tags of word/TAG input and the second of several columns; a tagger ignores them. The
+    English model tags with its network, or under `--preset fast` with its HMM.
 
     \b
     Try:  echo "Time flies like an arrow." | headwise tag
     """
     from headwise._threads import ordered_map
     from headwise.cli import tag_output
-    from headwise.cli.inputs import read_batches
     from headwise.storage import BUNDLED_MODEL, load_model
     from headwise.tagging import Tagger, read_lexicon
 
@@ -99,14 +95,14 @@ def command(
     if bundle.metadata["kind"] == "chunker":
         from headwise.tagging import Chunker
 
-        if any(option is not None for option in (column, lexicon, probabilities, kbest)):
-            raise click.UsageError(
-                "--column, --lexicon, --probabilities and --kbest do not go with a chunker"
-            )
+        refuse(
+            {"--column": column, "--lexicon": lexicon, "--probabilities": probabilities, "--kbest": kbest},
+            "a chunker",
+        )
         chunker = Chunker(bundle)
         tokenizer, write = chunker._tokenizer, partial(tag_output.render_chunks, chunker)
     else:
-        tagger = Tagger(bundle, preset, None if lexicon is None else read_lexicon(lexicon, encoding))
+        tagger = Tagger(bundle, preset, None if lexicon is None else read_lexicon(lexicon, encoding=encoding))
         tokenizer, column = tagger._tokenizer, column or tag_output.home_column(tagger)
         write = partial(tag_output.render_tags, tagger, column=column, threshold=probabilities, kbest=kbest)
 

@@ -9,11 +9,10 @@ import click
 from headwise.cli.common import (
     check_output,
     encoding_option,
-    model_output_option,
     progress,
     skip_invalid_option,
 )
-from headwise.cli.tagged_inputs import describe, finish, training_files_argument
+from headwise.cli.training import describe, finish, model_output_option, training_files_argument
 from headwise.errors import InputError
 
 
@@ -31,7 +30,7 @@ def command(
     Each line has a word, then its tag if there is one, and last a label such as B-NP, I-NP or O. A blank line
     ends a sentence.
     """
-    from headwise.evaluation.tags import evaluate_chunks
+    from headwise.evaluation import evaluate_chunks
     from headwise.tagging import Chunker
     from headwise.tagging.chunks import encode_chunks
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import click
 
 from headwise.cli.common import check_output, encoding_option, files_argument, open_output, progress
-from headwise.cli.corpus_input import input_option, read_text
+from headwise.cli.corpus_input import read_text
+from headwise.cli.inputs import input_option
 
 _ONLY_FOR = {
     "depth": "top-down",
@@ -16,7 +17,8 @@ _ONLY_FOR = {
 }
 
 
-@click.command("classes", params=[input_option()])
+@click.command("classes")
+@input_option("tokens")
 @files_argument
 @click.option("-o", "--output", metavar="CLASSES", required=True, help="The file of bit strings to write.")
 @click.option("--method", type=click.Choice(["top-down", "brown"]), default="top-down")

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import click
 
 from headwise.cli.common import (
     check_output,
     encoding_option,
     files_argument,
-    model_output_option,
     open_output,
     progress,
     skip_invalid_option,
 )
+from headwise.cli.tagged_inputs import read_words_and_tags
+from headwise.cli.training import model_output_option
 
 _PLAIN_ITERATIONS = 3
 _LEAST_PROBABILITY = 0.01
@@ -50,7 +49,6 @@ def command(
     """
     from headwise.grammars import Grammar
     from headwise.grammars.lexicalized import ENGLISH, LexicalizedGrammar, rules_of
-    from headwise.text.files import expand
 
     check_output(output, [*files, grammar])
     check_output(table, [*files, grammar])
@@ -61,7 +59,7 @@ def command(
         rules_of(rules, category)  # Refuse a wrong name before the training, not after.
     with progress("Training", "passes", _PLAIN_ITERATIONS + 1 + iterations) as advance:
         model = LexicalizedGrammar.train(
-            (pair for name in expand(files) for pair in _tagged(name, encoding, skip_invalid)),
+            read_words_and_tags(files, "xpos", encoding, skip_invalid),
             rules,
             plain_iterations=_PLAIN_ITERATIONS,
             iterations=iterations,
@@ -73,28 +71,8 @@ def command(
         return
     with open_output(table, files) as stream:
         for word, count in model.heads(category).items():
-            for frame, probability in (
-                model.frames(word, category).items() if round(count) >= min_count else ()
-            ):
-                if probability >= _LEAST_PROBABILITY:
-                    stream.write(
-                        f"{word}\t{count:.0f}\t{' '.join(frame) or '-'}\t{probability:.3f}\n".encode()
-                    )
-
-
-def _tagged(name: str, encoding: str | None, skip_invalid: bool) -> Iterator[tuple[list[str], list[str]]]:
-    from headwise.text.conllu import read_conllu
-    from headwise.text.detection import detect_format
-    from headwise.text.tagged import read_tagged
-    from headwise.trees import Profile, normalise, read_trees
-
-    kind, name = detect_format(name, encoding)
-    if kind == "trees":
-        for tree in read_trees(name, encoding=encoding, skip_invalid=skip_invalid):
-            pairs = normalise(tree, Profile.load()).pos()
-            yield [word for word, _ in pairs], [tag for _, tag in pairs]
-    elif kind == "conllu":
-        for sentence in read_conllu(name, encoding, skip_invalid=skip_invalid):
-            yield sentence.tokens, sentence.column("xpos")
-    else:
-        yield from read_tagged(name, encoding, skip_invalid=skip_invalid)
+            if round(count) < min_count:
+                break
+            for frame, share in model.frames(word, category).items():
+                if share >= _LEAST_PROBABILITY:
+                    stream.write(f"{word}\t{count:.0f}\t{' '.join(frame) or '-'}\t{share:.3f}\n".encode())

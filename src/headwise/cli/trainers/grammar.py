@@ -61,7 +61,8 @@ def _sentences(name: str, input: str | None, encoding: str | None) -> Iterator[B
     from headwise.text.detection import detect_format
     from headwise.text.escapes import unescape_token
     from headwise.text.files import read_lines, source_name
-    from headwise.trees import Profile, normalise, read_trees
+    from headwise.trees import normalise, read_trees
+    from headwise.trees.induction import profile_of_stream
 
     if input is None:
         input, name = detect_format(name, encoding)
@@ -70,8 +71,8 @@ def _sentences(name: str, input: str | None, encoding: str | None) -> Iterator[B
             "this is CoNLL-U: give a sentence of tokens on each line, or trees", source_name(name)
         )
     if input == "trees":
-        for tree in read_trees(name, encoding=encoding):
-            yield Bracketed.from_tree(normalise(tree, Profile.load()))
+        profile, trees = profile_of_stream(read_trees(name, encoding=encoding))
+        yield from (Bracketed.from_tree(normalise(tree, profile)) for tree in trees)
         return
     for number, line in enumerate(read_lines(name, encoding), 1):
         try:

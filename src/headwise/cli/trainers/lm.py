@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from headwise.cli.common import check_output, encoding_option, files_argument, model_output_option, progress
-from headwise.cli.corpus_input import input_option, read_text
+from headwise.cli.common import check_output, encoding_option, files_argument, progress
+from headwise.cli.corpus_input import read_text
+from headwise.cli.inputs import input_option
+from headwise.cli.training import describe, model_output_option
 from headwise.errors import HeadwiseError
 
 if TYPE_CHECKING:
@@ -46,7 +47,8 @@ def _counts(context: click.Context, parameter: click.Parameter, counts: str | No
     return list(map(int, re.findall(r"\d+", counts or "")))
 
 
-@click.command("lm", params=[input_option()])
+@click.command("lm")
+@input_option("tokens")
 @files_argument
 @model_output_option
 @click.option("--order", type=click.IntRange(1), default=5, metavar="N", help="The longest n-gram.")
@@ -94,11 +96,8 @@ def command(
     from headwise.estimation.corpus import read_blocks
     from headwise.lm import LanguageModel
     from headwise.lm.arpa import is_arpa_name
-    from headwise.text.files import source_name
 
     check_output(output, [*files, dev, classes, vocabulary])
-    if output == "-":
-        raise click.UsageError("give -o a file name")
     if classes is not None and is_arpa_name(output):
         raise click.UsageError("a model with classes has no ARPA form: give -o another name")
     if classes is not None:
@@ -122,10 +121,7 @@ def command(
             raise
         except ValueError as error:
             raise click.UsageError(str(error)) from None
-        names = [os.path.basename(os.path.normpath(source_name(name))) for name in files or ["-"]]
-        model.training.update(
-            files=", ".join(names[:20] + ["..."] * (len(names) > 20)), input=input or "tokens"
-        )
+        model.training.update(files=describe(files), input=input or "tokens")
         model.save(output)
     facts = model.training
     report = f"{facts['tokens']:,} tokens, {facts['words']:,} words, {sum(model.sizes):,} n-grams"

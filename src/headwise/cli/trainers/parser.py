@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,10 +12,10 @@ import click
 from headwise.cli.common import (
     check_output,
     encoding_option,
-    model_output_option,
     progress,
     skip_invalid_option,
 )
+from headwise.cli.training import describe, finish, model_output_option, training_files_argument
 from headwise.errors import MissingExtraError
 
 if TYPE_CHECKING:
@@ -26,7 +25,7 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@training_files_argument
 @model_output_option
 @click.option(
     "--kind",
@@ -74,7 +73,7 @@ def command(files: tuple[str, ...], output: str, kind: str, dev: str | None, **o
 
     profile = Profile.load(options["profile"]) if options["profile"] else None
     if kind == "dependency":
-        from headwise.cli.parse_dependency import train
+        from headwise.cli.train_dependency import train
 
         if guided or any(options[name] for name in ("classes", "function_tags", "traces")):
             raise click.UsageError("a dependency parser has no guide, classes, function tags or traces")
@@ -83,7 +82,6 @@ def command(files: tuple[str, ...], output: str, kind: str, dev: str | None, **o
 
     from headwise.classes import read_classes
     from headwise.parsing.training import train_parser
-    from headwise.storage import save_model
 
     guides = _guide_trainer(output, options) if guided else None
     held_out = None if dev is None else list(read_trees(dev, **reading))
@@ -98,14 +96,9 @@ def command(files: tuple[str, ...], output: str, kind: str, dev: str | None, **o
             function_tags=options["function_tags"],
             traces=options["traces"],
         )
-    training = bundle.metadata["training"]
-    training["files"] = ", ".join(os.path.basename(os.path.normpath(name)) for name in files)
     if options["teacher"]:
-        training["teacher"] = os.path.basename(os.path.normpath(options["teacher"]))
-    save_model(output, bundle)
-    click.echo(
-        f"Wrote {output}, from {training['trees']:,} trees of {training['tokens']:,} tokens.", err=True
-    )
+        bundle.metadata["training"]["teacher"] = describe([options["teacher"]])
+    finish(bundle, files, output)
     if held_out:
         click.echo(f"F1 on {dev}: {_f1(bundle, held_out):.2f}", err=True)
 
@@ -113,10 +106,10 @@ def command(files: tuple[str, ...], output: str, kind: str, dev: str | None, **o
 def _f1(bundle: Bundle, trees: Sequence[Any]) -> float:
     from headwise import Parser, evaluate
     from headwise.text.escapes import escape_token
-    from headwise.trees import normalise
+    from headwise.trees.normalising import tagged_words
 
     parser = Parser(bundle)
-    sentences = (list(map(escape_token, normalise(tree, parser.profile).leaves())) for tree in trees)
+    sentences = (list(map(escape_token, tagged_words(tree, parser.profile)[0])) for tree in trees)
     return evaluate(trees, (parse.tree for parse in parser.parse_many(sentences)), profile=parser.profile).f1
 
 

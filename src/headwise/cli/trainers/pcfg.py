@@ -32,9 +32,7 @@ from headwise.cli.common import (
     metavar="N",
     help="Model unknown words on those seen at most N times.",
 )
-@click.option(
-    "--profile", default="english", metavar="NAME", help="The treebank's profile, or a file of one."
-)
+@click.option("--profile", metavar="NAME|FILE", help="The treebank's profile.  [default: the one that fits]")
 @encoding_option
 @skip_invalid_option
 def command(
@@ -43,7 +41,7 @@ def command(
     parents: int,
     markov: int | None,
     rare: int,
-    profile: str,
+    profile: str | None,
     encoding: str | None,
     skip_invalid: bool,
 ) -> None:
@@ -54,7 +52,7 @@ def command(
     check_output(output, files)
     trees = read_trees(files or ["-"], encoding=encoding, skip_invalid=skip_invalid)
     grammar = Grammar.from_trees(
-        trees, parents=parents, markov=markov, rare=rare, profile=Profile.load(profile)
+        trees, parents=parents, markov=markov, rare=rare, profile=Profile.load(profile) if profile else None
     )
     with open_output(output, files) as stream:
         stream.write(grammar.to_string().encode())

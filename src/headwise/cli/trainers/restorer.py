@@ -7,17 +7,15 @@ import click
 from headwise.cli.common import (
     check_output,
     encoding_option,
-    model_output_option,
     progress,
     skip_invalid_option,
 )
 from headwise.cli.tagged_inputs import (
     TAGGED_FORMATS,
     column_option,
-    finish,
     read_training,
-    training_files_argument,
 )
+from headwise.cli.training import finish, model_output_option, training_files_argument
 
 
 @click.command()

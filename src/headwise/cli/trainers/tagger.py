@@ -7,17 +7,15 @@ import click
 from headwise.cli.common import (
     check_output,
     encoding_option,
-    model_output_option,
     progress,
     skip_invalid_option,
 )
 from headwise.cli.tagged_inputs import (
     TAGGED_FORMATS,
     column_option,
-    finish,
     read_training,
-    training_files_argument,
 )
+from headwise.cli.training import finish, model_output_option, training_files_argument
 
 _RAW_FORMATS = ("text", "lines", "tokens")
 
@@ -74,16 +72,16 @@ def command(
         if classes is not None:
             from headwise.classes import read_classes
 
-            bits = read_classes(classes, encoding)
+            bits = read_classes(classes, encoding=encoding)
         held_out = None if dev is None else read_training([dev], None, column, encoding, skip_invalid)
         if dictionary is None:
-            listed = None if lexicon is None else read_lexicon(lexicon, encoding)
+            listed = None if lexicon is None else read_lexicon(lexicon, encoding=encoding)
             tagged = read_training(files, input, column, encoding, skip_invalid)
             tagger = Tagger.train(tagged, lexicon=listed, classes=bits, rules=rules)
         else:
             from headwise.cli.inputs import read_batches
 
-            listed = read_lexicon(dictionary, encoding)
+            listed = read_lexicon(dictionary, encoding=encoding)
             batches = read_batches(files, input, encoding, None, skip_invalid=skip_invalid)
             text = [batch.tokens(index) for batch in batches for index in range(len(batch))]
             tagger = Tagger.train_from_dictionary(
@@ -94,7 +92,7 @@ def command(
     if isinstance(column, str):
         bundle.metadata["column"] = bundle.metadata["training"]["column"] = column
     if held_out is not None:
-        from headwise.evaluation.tags import evaluate_tags
+        from headwise.evaluation import evaluate_tags
 
         words = [tokens for tokens, _ in held_out]
         accuracy = evaluate_tags(held_out, zip(words, tagger.tag_many(words), strict=True)).accuracy

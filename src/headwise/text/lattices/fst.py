@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable, Hashable, Mapping
 
 from headwise.errors import InputError
-from headwise.text.files import Path, read_lines, source_name
+from headwise.storage import StrPath
+from headwise.text.files import read_lines, source_name
 from headwise.text.lattices.fields import Lines, Scales, integer, is_integer, number, word_of
 from headwise.text.lattices.lattice import Arc, Lattice
 
@@ -16,7 +17,7 @@ _WEIGHT = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?"
 Symbols = Callable[[], Mapping[int, str]]  # called only if the labels are numbers
 
 
-def read_symbols(path: Path, encoding: str | None) -> dict[int, str]:
+def read_symbols(path: StrPath, encoding: str | None) -> dict[int, str]:
     symbols = {}
     for line, text in enumerate(read_lines(path, encoding), 1):
         if fields := text.split():

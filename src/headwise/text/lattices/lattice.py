@@ -100,7 +100,7 @@ class Lattice:
             leaving = arcs[firsts[state] : firsts[state + 1]]
             waiting += [(end, [*words, word], total + score) for _, end, word, score in reversed(leaving)]
 
-    def tokenized(self, tokenizer: Tokenizer) -> Lattice:
+    def _tokenized(self, tokenizer: Tokenizer) -> Lattice:
         """Split the words as a treebank does: an arc for "didn't" becomes arcs for "did" and "n't"."""
         distinct = list(set(self.words))
         batch = tokenizer.sentences(distinct)

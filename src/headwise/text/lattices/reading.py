@@ -10,7 +10,8 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from headwise.errors import HeadwiseWarning, InputError
-from headwise.text.files import Path, expand, read_lines, source_name
+from headwise.storage import StrPath
+from headwise.text.files import expand, read_lines, source_name
 from headwise.text.lattices.fields import Lines, Scales, is_integer
 from headwise.text.lattices.fst import KALDI_WEIGHT, parse_kaldi, parse_openfst, read_symbols
 from headwise.text.lattices.lattice import Lattice
@@ -24,11 +25,11 @@ _KALDI_SYMBOLS = "words.txt"
 
 
 def read_lattices(
-    files: Path | Iterable[Path],
-    encoding: str | None = None,
+    files: StrPath | Iterable[StrPath],
     *,
+    encoding: str | None = None,
     format: str | None = None,
-    symbols: Path | None = None,
+    symbols: StrPath | None = None,
     acoustic_scale: float | None = None,
     lm_scale: float | None = None,
     word_penalty: float | None = None,
@@ -36,10 +37,10 @@ def read_lattices(
 ) -> Iterator[Lattice]:
     """Yield the lattices in HTK SLF, Kaldi text or OpenFst text files.
 
-    `format`, one of `FORMATS`, is detected unless given; only an OpenFst acceptor in which every label and
-    weight is a whole number needs it. `symbols` is the table for numbered words, by default a `words.txt`
-    beside the file. The scales and the penalty, a natural log added for each word, are by default those of
-    an SLF header, or else 1, 1 and 0.
+    `format` is "slf", "kaldi", "openfst" or "acceptor". It is detected, except for an OpenFst acceptor in which
+    every label and weight is a whole number. `symbols` is the table for numbered words, by default a
+    `words.txt` beside the file. The scales and the penalty, a natural log added for each word, are by default
+    those of an SLF header, or else 1, 1 and 0.
     """
     if format not in (None, *FORMATS):
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
