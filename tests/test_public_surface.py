@@ -3,6 +3,7 @@
 import inspect
 from importlib import import_module
 from pathlib import Path
+from types import GenericAlias
 
 import click
 import pytest
@@ -37,7 +38,7 @@ INTERNAL = {
 
 def call(function):
     """The arguments and their defaults, without the annotations."""
-    if not (inspect.isroutine(function) or inspect.isclass(function)) or function is Exception:
+    if not (inspect.isroutine(function) or inspect.isclass(function)) or isinstance(function, GenericAlias):
         return ""
     try:
         parameters = inspect.signature(function).parameters.values()
@@ -66,7 +67,7 @@ def python_lines():
                 yield f"{path} = {seen[id(value)][0]}"
                 continue
             yield path if name in NOT_CONSTRUCTED else path + call(value)
-            if inspect.isclass(value) and not hasattr(value, "__origin__"):
+            if inspect.isclass(value) and not isinstance(value, GenericAlias):
                 for member in members(value, [earlier for _, earlier in seen.values()]):
                     yield f"    .{member}{call(getattr(value, member, None))}"
             seen[id(value)] = path, value

@@ -92,7 +92,7 @@ def test_new_words_take_no_memory(parser, tagger):
 
     tracemalloc.start()
     try:
-        for many, count in (parser.parse_many, 3500), (tagger.tag_many, 3500):
-            assert peak(many, 0, count) * 1.1 > peak(many, count, 3 * count)
+        for many in parser.parse_many, tagger.tag_many:
+            assert peak(many, 0, 4200) * 1.1 > peak(many, 4200, 10_500)  # two whole batches, and then five
     finally:
         tracemalloc.stop()

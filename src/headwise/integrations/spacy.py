@@ -1,9 +1,8 @@
 """The spaCy component, and the attributes that it gives to spans and tokens.
 
 A parse lives in two span groups and nowhere else, so it goes wherever spaCy takes a document's spans.
+Annotations are not postponed here, because spaCy 3.7 cannot resolve those of a factory.
 """
-
-from __future__ import annotations
 
 import itertools
 import warnings
@@ -50,7 +49,7 @@ class Component:
         register_extensions()
 
     @property
-    def parser(self) -> Parser:
+    def parser(self) -> "Parser":
         """Loaded on first use: a saved pipeline brings its model, and the configured file may be gone."""
         if self._parser is None:
             from headwise import Parser
@@ -77,7 +76,7 @@ class Component:
 
         return b"" if self._path is None else model_to_bytes(self.parser._model.bundle)
 
-    def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> Component:
+    def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> "Component":
         from headwise import Parser
         from headwise.storage import model_from_bytes
 
@@ -92,7 +91,7 @@ class Component:
         else:
             self.parser.save(Path(path, _MODEL_FILE))
 
-    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Component:
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "Component":
         saved = Path(path, _MODEL_FILE)
         if saved.exists():
             self._path, self._parser = str(saved), None
@@ -132,7 +131,7 @@ Language.factory(
 )
 
 
-def _annotate(doc: Doc, parsed: Iterable[tuple[list[Token], Parse]]) -> None:
+def _annotate(doc: Doc, parsed: Iterable[tuple[list[Token], "Parse"]]) -> None:
     phrases: list[Span] = []
     tags: list[Span] = []
     for tokens, parse in parsed:
@@ -169,7 +168,7 @@ def labels(span: Span | Token) -> tuple[str, ...]:
     )
 
 
-def tree(span: Span | Token) -> Tree:
+def tree(span: Span | Token) -> "Tree":
     """The tree over these tokens, from their outermost phrase down. White space gives an empty ROOT."""
     from headwise import Tree
 
