@@ -30,7 +30,10 @@ static void run(const KernelsC *kernels, int rows, float size, uint64_t digests[
     static int32_t offsets[OUTPUTS];
     static int8_t weights[WIDTH * OUTPUTS];
     static uint8_t bytes[MOST_ROWS * WIDTH];
-    const MatrixC matrix = {weights, scales, biases, sums, offsets, WIDTH, OUTPUTS};
+    static RunsC runs[OUTPUTS / BLOCK];
+    static int16_t starts[WIDTH * OUTPUTS / 4];
+    MatrixC matrix = {weights, scales, biases, sums, offsets, WIDTH, OUTPUTS, runs, starts};
+    const int most = (int[]){63, 42, 31, 15, 7}[rows % 5]; /* the largest weight for each length of run */
     const RowsC quantised = {bytes, ranges, WIDTH};
     const int cells = rows * WIDTH, gate_stride = (rows + BLOCK - 1) / BLOCK * BLOCK;
 
@@ -39,7 +42,7 @@ static void run(const KernelsC *kernels, int rows, float size, uint64_t digests[
     scatter(biases, OUTPUTS, 1);
     memset(sums, 0, sizeof(sums));
     for (int i = 0; i < WIDTH * OUTPUTS; i++) {
-        weights[i] = (int8_t)((int)(next() % 127) - 63);
+        weights[i] = (int8_t)(rows % 4 ? (int)(next() % (2 * most + 1)) - most : i / 4 % 2 ? most : -most);
         sums[i / (PANEL * WIDTH) * PANEL + i / 4 % PANEL] += weights[i];
     }
     for (int i = 0; i < OUTPUTS; i++) offsets[i] = -128 * (int32_t)sums[i];
@@ -48,6 +51,11 @@ static void run(const KernelsC *kernels, int rows, float size, uint64_t digests[
     fold(digests, bytes, cells);
     fold(digests, ranges, 2 * rows * sizeof(float));
 
+    if (rows % 4 == 0) { /* Extreme weights meet extreme activations. */
+        memset(bytes, 0, WIDTH);
+        memset(bytes + WIDTH, 255, WIDTH);
+    }
+    kernels->prepare(&matrix);
     kernels->multiply(&matrix, quantised, rows, out, 0);
     kernels->multiply(&matrix, quantised, rows, out, 1);
     fold(digests + 1, out, rows * OUTPUTS * sizeof(float));

@@ -9,7 +9,8 @@
  *
  *   vf, vi       LANES floats; LANES 32-bit integers, or LANES groups of four bytes
  *   vf_max(a,b)  b if a is not a number; vf_min likewise
- *   vi_dot(s,a,w)  s plus the sum over each group of bytes of (a - 128 + DOT_OFFSET) * w, for |w| < 64
+ *   vi_dot(s,a,w)  s plus the sum over each group of bytes of (a - 128 + DOT_OFFSET) * w, for |w| < 64;
+ *                AVX2 lacks it
  */
 #include <stddef.h>
 #include <stdint.h>
@@ -34,7 +35,11 @@
 #if defined(__GNUC__) || defined(__clang__)
 #define SIMD_TARGET(features) __attribute__((target(features)))
 #define SIMD_FORCED inline __attribute__((always_inline))
+#ifdef __clang__ /* which takes a count literally, and then keeps a tile's sums in memory */
+#define SIMD_UNROLL _Pragma("clang loop unroll(full)")
+#else
 #define SIMD_UNROLL _Pragma("GCC unroll 16")
+#endif
 #define simd_prefetch(address) __builtin_prefetch(address, 0, 2)
 #else
 #define SIMD_TARGET(features)
@@ -104,7 +109,6 @@ static inline float simd_min(float a, float b) { return a < b ? a : b; }
 #define LANES 8
 #define TILE_ROWS 5
 #define TILE_VECTORS 2
-#define DOT_OFFSET 128
 #define vf __m256
 #define vi __m256i
 #define va __m256i
@@ -125,8 +129,6 @@ static inline float simd_min(float a, float b) { return a < b ? a : b; }
 #define vi_zero _mm256_setzero_si256
 #define va_load(p) _mm256_set1_epi32(simd_read32(p))
 #define vw_load vi_load
-#define vi_dot(s, a, w) \
-    _mm256_add_epi32(s, _mm256_madd_epi16(_mm256_maddubs_epi16(a, w), _mm256_set1_epi16(1)))
 SIMD_INLINE void simd_store_low_bytes_avx2(uint8_t *out, __m256 a) {
     __m256i bytes = _mm256_shuffle_epi8(_mm256_castps_si256(a), _mm256_set1_epi32(0x0C080400));
     __m128i both = _mm_unpacklo_epi32(_mm256_castsi256_si128(bytes), _mm256_extracti128_si256(bytes, 1));

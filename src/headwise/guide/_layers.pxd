@@ -1,7 +1,7 @@
 # The vector kernels and the 8-bit linear layer. kernel_types.h describes the structs.
 
 cimport cython
-from libc.stdint cimport int8_t, int32_t, uint8_t
+from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t
 
 from headwise._arena cimport ArenaC, arena_take
 
@@ -11,6 +11,10 @@ cdef extern from "headwise/guide/kernel_types.h" nogil:
         BLOCK
         PANEL
 
+    ctypedef struct RunsC:
+        size_t first
+        int length
+
     ctypedef struct MatrixC:
         const int8_t* weights
         const float* scales
@@ -19,6 +23,8 @@ cdef extern from "headwise/guide/kernel_types.h" nogil:
         const int32_t* offsets
         int inputs
         int outputs
+        RunsC* runs
+        int16_t* starts
 
     ctypedef struct RowsC:
         uint8_t* bytes
@@ -26,6 +32,7 @@ cdef extern from "headwise/guide/kernel_types.h" nogil:
         int stride
 
     ctypedef struct KernelsC:
+        void (*prepare)(MatrixC*) noexcept nogil
         void (*multiply)(const MatrixC*, RowsC, int rows, float* out, int accumulate) noexcept nogil
         void (*quantise)(const float*, int rows, int width, RowsC out) noexcept nogil
         void (*normalise)(float*, int rows, int width, const float* gain, const float* bias) noexcept nogil

@@ -92,4 +92,8 @@ cdef class Weights:
         matrix.biases = self.floats(f"{name}.biases", (outputs,))
         matrix.sums = <const float*>self.keep(sums.astype(np.float32))
         matrix.offsets = <const int32_t*>self.keep(sums.astype(np.int32) * np.int32(-128))
+        # Pages that the kernels leave untouched take no memory.
+        matrix.runs = <RunsC*>self.keep(np.empty(outputs // BLOCK * sizeof(RunsC), np.uint8))
+        matrix.starts = <int16_t*>self.keep(np.empty(<Py_ssize_t>(inputs + 7) // 8 * 2 * outputs, np.int16))
+        self.kernels.prepare(matrix)
         return 0

@@ -1,10 +1,17 @@
 /* The data that the guide's vector kernels work on. */
 #ifndef HEADWISE_KERNEL_TYPES_H
 #define HEADWISE_KERNEL_TYPES_H
+#include <stddef.h>
 #include <stdint.h>
 
 /* Widths are multiples of BLOCK, and a matrix's outputs are stored in panels of PANEL. */
 enum { BLOCK = 16, PANEL = 64 };
+
+/* How short_sums.h adds up BLOCK outputs. */
+typedef struct {
+    size_t first; /* in `starts` */
+    int length;   /* in steps of four inputs */
+} RunsC;
 
 /* A linear layer. The weights are ordered by panel, then four inputs, then output, then input. */
 typedef struct {
@@ -14,7 +21,14 @@ typedef struct {
     const float *sums;      /* by output: the sum of its integer weights */
     const int32_t *offsets; /* -128 times that */
     int inputs, outputs;
+    /* Room that `prepare` may fill: outputs / BLOCK runs, and 2 * outputs starts for each 8 inputs. */
+    RunsC *runs;
+    int16_t *starts;
 } MatrixC;
+
+static inline const int8_t *column_weights(const MatrixC *matrix, int column) {
+    return matrix->weights + (size_t)(column / PANEL * PANEL) * matrix->inputs + column % PANEL * 4;
+}
 
 /* Rows of 8-bit activations. Byte q of row r stands for (q - 128) * ranges[2r] + ranges[2r + 1]. */
 typedef struct {
@@ -24,6 +38,7 @@ typedef struct {
 } RowsC;
 
 typedef struct {
+    void (*prepare)(MatrixC *matrix);
     void (*multiply)(const MatrixC *matrix, RowsC in, int rows, float *out, int accumulate);
     void (*quantise)(const float *in, int rows, int width, RowsC out);
     void (*normalise)(float *values, int rows, int width, const float *gain, const float *bias);

@@ -64,13 +64,14 @@ SIMD_INLINE void SIMD(extremes)(const float *values, int count, float *low, floa
     *high = b[0];
 }
 
-/* `rows` rows by TILE_VECTORS vectors of outputs, held in registers. `rows` must be a constant. */
-SIMD_INLINE void SIMD(tile)(const MatrixC *matrix, RowsC in, const int rows, int row, int column, float *out,
-                            int accumulate) {
+#ifdef vi_dot
+SIMD_FUNCTION void SIMD(prepare)(MatrixC *matrix) { (void)matrix; }
+
+/* The integer sums of `rows` rows for TILE_VECTORS vectors of outputs, held in registers. */
+SIMD_INLINE void SIMD(products)(const MatrixC *matrix, const uint8_t *bytes, size_t stride, const int rows,
+                                int column, vi sums[TILE_ROWS][TILE_VECTORS]) {
     const int inputs = matrix->inputs;
-    const int8_t *weights = matrix->weights + (size_t)(column / PANEL * PANEL) * inputs + column % PANEL * 4;
-    const uint8_t *bytes = in.bytes + (size_t)row * in.stride;
-    vi sums[TILE_ROWS][TILE_VECTORS];
+    const int8_t *weights = column_weights(matrix, column);
     SIMD_UNROLL for (int v = 0; v < TILE_VECTORS; v++) {
         vi first = DOT_OFFSET ? vi_load(matrix->offsets + column + v * LANES) : vi_zero();
         SIMD_UNROLL for (int r = 0; r < rows; r++) sums[r][v] = first;
@@ -79,10 +80,20 @@ SIMD_INLINE void SIMD(tile)(const MatrixC *matrix, RowsC in, const int rows, int
         vw w[TILE_VECTORS];
         SIMD_UNROLL for (int v = 0; v < TILE_VECTORS; v++) w[v] = vw_load(weights + 4 * v * LANES);
         SIMD_UNROLL for (int r = 0; r < rows; r++) {
-            va a = va_load(bytes + (size_t)r * in.stride + k);
+            va a = va_load(bytes + r * stride + k);
             SIMD_UNROLL for (int v = 0; v < TILE_VECTORS; v++) sums[r][v] = vi_dot(sums[r][v], a, w[v]);
         }
     }
+}
+#else
+#include "headwise/guide/short_sums.h"
+#endif
+
+/* One tile of a layer's outputs. `rows` must be a constant. */
+SIMD_INLINE void SIMD(tile)(const MatrixC *matrix, RowsC in, const int rows, int row, int column, float *out,
+                            int accumulate) {
+    vi sums[TILE_ROWS][TILE_VECTORS];
+    SIMD(products)(matrix, in.bytes + (size_t)row * in.stride, in.stride, rows, column, sums);
     SIMD_UNROLL for (int r = 0; r < rows; r++) {
         vf step = vf_set(in.ranges[2 * (row + r)]), middle = vf_set(in.ranges[2 * (row + r) + 1]);
         SIMD_UNROLL for (int v = 0; v < TILE_VECTORS; v++) {
@@ -272,5 +283,5 @@ SIMD_FUNCTION float SIMD(log_sum_exp)(const float *values, int count) {
     return high + logf(SIMD(total)(sums));
 }
 
-static const KernelsC SIMD(kernels) = {SIMD(multiply), SIMD(quantise), SIMD(normalise), SIMD(gelu),
-                                       SIMD(attend),   SIMD(lstm),     SIMD(gate),      SIMD(log_sum_exp)};
+static const KernelsC SIMD(kernels) = {SIMD(prepare), SIMD(multiply), SIMD(quantise), SIMD(normalise),  SIMD(gelu),
+                                       SIMD(attend),  SIMD(lstm),     SIMD(gate),     SIMD(log_sum_exp)};
