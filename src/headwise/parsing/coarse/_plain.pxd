@@ -21,6 +21,7 @@ cdef struct PlainC:
     const RuleC* binary           # by left child, then right
     const float* binary_weights
     const int32_t* by_children    # by left child times `symbols` plus right child: the first such rule
+    const float* heaviest         # by parent, side and child: the largest weight of such a rule
     const RuleC* unary            # by child
     const float* unary_weights
     const int32_t* by_child

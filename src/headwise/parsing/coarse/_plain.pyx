@@ -34,10 +34,11 @@ cdef struct PassC:
     float* pairs        # by left symbol, then right: the inside probability summed over the splits
     int32_t* lefts      # the symbols whose rows and columns of `pairs` are in use
     int32_t* rights
+    int32_t* chosen     # room for a list of symbols
     char* marks
     float* starts       # by position, then symbol: `after_tag` for the leaves that end there
     float* ends         # `before_tag` for those that start there
-    float* merits
+    float* merits       # room for two values for each symbol
     double depth
     ArenaC* arena
 
@@ -86,17 +87,21 @@ cdef void add_splits(PassC* work, CellC* cell, int32_t start, int32_t end, doubl
                 for j in range(right.actives):
                     row[right.active[j]] += weight * values[right.active[j]]
     cdef const int32_t* firsts
+    cdef int32_t found
     for i in range(lefts):
         row = work.pairs + <size_t>work.lefts[i] * symbols
         firsts = grammar.by_children + <size_t>work.lefts[i] * symbols
         work.marks[work.lefts[i]] = False
-        for j in range(rights):
-            c = work.rights[j]
-            weight = row[c]
-            if weight > 0:
-                row[c] = 0
-                for rule in range(firsts[c], firsts[c + 1]):
-                    cell.bottom[grammar.binary[rule].parent] += weight * grammar.binary_weights[rule]
+        found = 0
+        for j in range(rights):  # Which pairs have rules cannot be predicted, so they are listed first.
+            c = work.chosen[found] = work.rights[j]
+            work.merits[found] = row[c]
+            found += (row[c] > 0) & (firsts[c] < firsts[c + 1])
+            row[c] = 0
+        for j in range(found):
+            weight = work.merits[j]
+            for rule in range(firsts[work.chosen[j]], firsts[work.chosen[j] + 1]):
+                cell.bottom[grammar.binary[rule].parent] += weight * grammar.binary_weights[rule]
     for j in range(rights):
         work.marks[symbols + work.rights[j]] = False
 
@@ -159,7 +164,7 @@ cdef int weigh_boundaries(PassC* work, int32_t leaf_count) except -1 nogil:
     cdef size_t i, symbols = grammar.symbols, edge = symbols - grammar.phrases
     cdef const EntryC* leaf
     cdef int32_t number
-    work.merits = <float*>arena_take(work.arena, symbols, sizeof(float))
+    work.merits = <float*>arena_take(work.arena, 2 * symbols, sizeof(float))
     work.starts = <float*>arena_zeros(work.arena, 2 * (work.length + 1) * symbols, sizeof(float))
     work.ends = work.starts + (work.length + 1) * symbols
     for i in range(symbols):
@@ -202,8 +207,8 @@ cdef int expand_cell(PassC* work, int32_t start, int32_t end, float cutoff, Fore
     cdef CellC* cell = cell_at(work, start, end)
     cdef int32_t* nodes = work.lefts     # of the bottom symbols
     cdef float* posteriors = work.pairs
-    cdef int32_t symbol, rule, parent, split, i, j, b, c, leaf = cell.leaf
-    cdef float share, posterior, inside, factor, most = 0
+    cdef int32_t symbol, rule, parent, leaf = cell.leaf
+    cdef float share, posterior, inside
     for symbol in range(cell.width):
         nodes[symbol] = 0
         posteriors[symbol] = 0
@@ -221,7 +226,6 @@ cdef int expand_cell(PassC* work, int32_t start, int32_t end, float cutoff, Fore
                 add_use(forest, UseC(UNARY, rule, cell.nodes[parent], nodes[symbol], 0, start, end, share, posterior))
         if nodes[symbol]:
             posteriors[symbol] /= cell.bottom[symbol]  # from here on, per unit of inside probability
-            most = max(most, posteriors[symbol])
 
     while leaf >= 0:
         symbol = grammar.phrases + work.leaves[leaf].label
@@ -230,22 +234,50 @@ cdef int expand_cell(PassC* work, int32_t start, int32_t end, float cutoff, Fore
             share, posterior = inside / cell.bottom[symbol], inside * posteriors[symbol]
             add_use(forest, UseC(LEAF, leaf, nodes[symbol], 0, 0, start, end, share, posterior))
         leaf = work.next_leaf[leaf]
+    return expand_splits(work, start, end, cutoff, forest) if end > start + 1 else 0
 
+
+cdef int expand_splits(PassC* work, int32_t start, int32_t end, float cutoff, ForestC* forest) except -1 nogil:
+    """The binary uses below the bottom symbols that `expand_cell` has just found."""
+    cdef const PlainC* grammar = work.grammar
+    cdef const int32_t* nodes = work.lefts
+    cdef const float* posteriors = work.pairs
+    cdef const float* heaviest
+    cdef const int32_t* firsts
+    cdef CellC* cell = cell_at(work, start, end)
     cdef CellC* left
     cdef CellC* right
-    cdef const int32_t* firsts
+    cdef int32_t rule, parent, split, i, j, b, c, rights, symbols = grammar.symbols
+    cdef float share, posterior, inside, factor, most_left, most_right, least = cutoff * <float>0.999
+    # By side and symbol: the most that any rule can make of a unit of inside probability.
+    cdef float* reach = work.merits
+    memset(reach, 0, 2 * symbols * sizeof(float))
+    for parent in range(grammar.phrases):
+        heaviest, factor = grammar.heaviest + <size_t>parent * 2 * symbols, posteriors[parent]
+        for i in range(2 * symbols if nodes[parent] else 0):
+            reach[i] = max(reach[i], factor * heaviest[i])
+
     for split in range(start + 1, end):
         left, right = cell_at(work, start, split), cell_at(work, split, end)
         if left.scale + right.scale < cell.scale + work.depth:
             continue
         factor = expf(<float>(left.scale + right.scale - cell.scale))
+        most_left = most_right = 0
         for i in range(left.actives):
+            most_left = max(most_left, factor * left.top[left.active[i]])
+        rights = 0
+        for j in range(right.actives):
+            c = work.chosen[rights] = right.active[j]
+            rights += most_left * right.top[c] * reach[symbols + c] > least
+        for j in range(rights):
+            most_right = max(most_right, factor * right.top[work.chosen[j]])
+        for i in range(left.actives if rights else 0):
             b = left.active[i]
-            firsts = grammar.by_children + <size_t>b * grammar.symbols
-            for j in range(right.actives):
-                c = right.active[j]
+            firsts = grammar.by_children + <size_t>b * symbols
+            for j in range(rights if most_right * left.top[b] * reach[b] > least else 0):
+                c = work.chosen[j]
                 inside = factor * left.top[b] * right.top[c]
-                if inside * most <= cutoff:
+                if inside * min(reach[b], reach[symbols + c]) <= least:
                     continue
                 for rule in range(firsts[c], firsts[c + 1]):
                     parent = grammar.binary[rule].parent
@@ -282,8 +314,9 @@ cdef int plain_forest(
     work.cells = <CellC*>arena_take(arena, cells, sizeof(CellC))
     work.next_leaf = <int32_t*>arena_take(arena, leaf_count, sizeof(int32_t))
     work.pairs = <float*>arena_zeros(arena, <size_t>grammar.symbols * grammar.symbols, sizeof(float))
-    work.lefts = <int32_t*>arena_take(arena, 2 * grammar.symbols, sizeof(int32_t))
+    work.lefts = <int32_t*>arena_take(arena, 3 * grammar.symbols, sizeof(int32_t))
     work.rights = work.lefts + grammar.symbols
+    work.chosen = work.rights + grammar.symbols
     work.marks = <char*>arena_zeros(arena, 2 * grammar.symbols, 1)
     memset(work.cells, 0, cells * sizeof(CellC))
     for i in range(cells):

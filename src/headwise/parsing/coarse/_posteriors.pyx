@@ -48,6 +48,8 @@ cdef struct SettingsC:
 cdef struct NodeC:     # doubles, as the ratios multiply up over a long sentence
     double inside[STATES]
     double outside[STATES]
+    float shape[STATES]  # `inside` divided by `size`, its sum; worked out once, when it is complete
+    double size
 
 cdef struct TallyC:
     int32_t span       # the tally of all chains over the same span, or -1
@@ -68,6 +70,12 @@ cdef inline double shrink(const double* vector, float* out) noexcept nogil:
     return total
 
 
+cdef inline double settle(NodeC* node) noexcept nogil:
+    if not node.size:
+        node.size = shrink(node.inside, node.shape)
+    return node.size
+
+
 cdef inline double spread(double* vector, const float* values, double factor, const double* other) noexcept nogil:
     """Add values times a factor to a vector, and return the product of what was added with another."""
     cdef double total = 0
@@ -83,12 +91,12 @@ cdef bint rescore(
 ) noexcept nogil:
     """Replace each use's posterior by that under a latent grammar, unless it leaves no tree."""
     cdef float parent[STATES]
-    cdef float left[STATES]
-    cdef float right[STATES]
     cdef float to_left[STATES]
     cdef float to_right[STATES]
     cdef double factor, left_size, right_size, total = 0
     cdef const float* weights
+    cdef const float* left
+    cdef const float* right
     cdef UseC* use
     cdef Py_ssize_t u
     cdef int i
@@ -97,12 +105,12 @@ cdef bint rescore(
         use = forest.uses + u
         factor = use.share if use.posterior > floor else 0
         if use.kind != LEAF and factor:
-            factor *= shrink(nodes[use.left].inside, left)
+            factor *= settle(nodes + use.left)
         if use.kind == BINARY and factor:
-            factor *= shrink(nodes[use.right].inside, right)
+            factor *= settle(nodes + use.right)
         if not factor:
             continue
-        weights = parent
+        weights, left, right = parent, nodes[use.left].shape, nodes[use.right].shape
         if use.kind == LEAF:
             weights = grammar.lexicon + <size_t>rows[use.rule] * STATES
         elif use.kind == BINARY:
@@ -136,8 +144,8 @@ cdef bint rescore(
             for i in range(STATES):
                 use.posterior += factor * parent[i] * grammar.lexicon[<size_t>rows[use.rule] * STATES + i]
         elif use.kind == BINARY:
-            left_size = shrink(nodes[use.left].inside, left)
-            right_size = shrink(nodes[use.right].inside, right)
+            left_size, left = settle(nodes + use.left), nodes[use.left].shape
+            right_size, right = settle(nodes + use.right), nodes[use.right].shape
             binary_outside(grammar.binary + <size_t>use.rule * TRIPLES, parent, left, right, to_left, to_right)
             spread(nodes[use.right].outside, to_right, factor * left_size, nodes[use.right].inside)
             use.posterior = spread(nodes[use.left].outside, to_left, factor * right_size, nodes[use.left].inside)
@@ -180,6 +188,7 @@ cdef class Posteriors:
         self.plain.binary = <const RuleC*>address(arrays["binary"])
         self.plain.binary_weights = <const float*>address(arrays["binary_weights"])
         self.plain.by_children = <const int32_t*>address(arrays["by_children"])
+        self.plain.heaviest = <const float*>address(arrays["heaviest"])
         self.plain.unary = <const RuleC*>address(arrays["unary"])
         self.plain.unary_weights = <const float*>address(arrays["unary_weights"])
         self.plain.by_child = <const int32_t*>address(arrays["by_child"])

@@ -56,6 +56,11 @@ def load_grammars(
     weights = ("binary_weights", "unary_weights", "roots", "after_tag", "before_tag")
     if not all(((arrays[name] >= 0) & (arrays[name] < 1e30)).all() for name in weights):
         raise bundle.damaged("a rule has an impossible weight")
+    arrays["heaviest"] = np.zeros((phrases, 2, symbols), np.float32)
+    for side in (0, 1):
+        np.maximum.at(
+            arrays["heaviest"][:, side], (binary[:, 0], binary[:, 1 + side]), arrays["binary_weights"]
+        )
     with bundle.reading():
         rows = max(bundle.metadata["lexicon_rows"], len(inventory.tags))
         shapes = [
