@@ -4,7 +4,7 @@ import numpy as np
 
 cimport cython
 from libc.stdint cimport int8_t, int32_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 
 from headwise._arena cimport arena_free, arena_take, arena_zeros
 from headwise.guide._layers cimport BLOCK, PANEL, KernelsC, MatrixC, rows_from, rows_take
@@ -24,9 +24,41 @@ cdef class Encoder:
             raise NotImplementedError
 
 
+cdef enum:
+    CHUNK = 60  # kinds of word whose rows are multiplied together
+
 cdef struct DirectionC:
     MatrixC input
     MatrixC state
+
+cdef struct KindsC:       # Half of a group's words are repeats, and the first layer reads each kind only once.
+    int count
+    const WordC** words   # one of each kind
+    int* of_rows
+
+
+cdef int find_kinds(
+    KindsC* kinds, const GroupC* group, const int* firsts, int rows, ArenaC* arena
+) except -1 nogil:
+    cdef size_t at, room = 2 * <size_t>rows + 1
+    cdef int* slots = <int*>arena_zeros(arena, room, sizeof(int))  # a kind, plus 1
+    cdef const WordC* word
+    cdef int s, t
+    kinds.count = 0
+    kinds.words = <const WordC**>arena_take(arena, rows, sizeof(WordC*))
+    kinds.of_rows = <int*>arena_take(arena, rows, sizeof(int))
+    for s in range(group.count):
+        for t in range(group.lengths[s]):
+            word = group.words + group.first_rows[s] + t
+            at = word.hashes[0] % room
+            while slots[at] and memcmp(kinds.words[slots[at] - 1], word, sizeof(WordC)):
+                at = (at + 1) % room
+            if not slots[at]:
+                kinds.words[kinds.count] = word
+                kinds.count += 1
+                slots[at] = kinds.count
+            kinds.of_rows[firsts[t] + s] = slots[at] - 1
+    return 0
 
 
 @cython.final
@@ -79,7 +111,7 @@ cdef class RecurrentEncoder(Encoder):
         cdef int steps = group.lengths[0]
         cdef int* active = <int*>arena_zeros(arena, steps + 1, sizeof(int))
         cdef int* firsts = <int*>arena_zeros(arena, steps + 1, sizeof(int))
-        cdef int s, t, layer, row
+        cdef int s, t, layer, row, size
         for s in range(group.count):
             for t in range(group.lengths[s]):
                 active[t] += 1
@@ -87,27 +119,32 @@ cdef class RecurrentEncoder(Encoder):
             firsts[t + 1] = firsts[t] + active[t]
 
         cdef int widest = max(self.project.inputs, self.project.outputs, 4 * self.state_width)
-        cdef float* floats = <float*>arena_take(arena, group.count, widest * sizeof(float))
+        cdef float* floats = <float*>arena_take(arena, max(group.count, CHUNK), widest * sizeof(float))
         cdef float* cells = <float*>arena_take(arena, group.count, self.state_width * sizeof(float))
         cdef RowsC embedded, below
         cdef RowsC layers[2]
-        rows_take(&embedded, arena, group.count, self.project.inputs)
-        rows_take(&below, arena, firsts[steps], self.project.outputs)
+        cdef KindsC kinds
+        find_kinds(&kinds, group, firsts, firsts[steps], arena)
+        cdef float* known = <float*>arena_take(arena, kinds.count, 4 * self.state_width * sizeof(float))
+        rows_take(&embedded, arena, CHUNK, self.project.inputs)
+        rows_take(&below, arena, kinds.count, self.project.outputs)
         for layer in range(2):
             rows_take(&layers[layer], arena, firsts[steps], self.width)
             for row in range(firsts[steps]):
                 layers[layer].ranges[2 * row] = 1.0 / 127
                 layers[layer].ranges[2 * row + 1] = 0
 
-        for t in range(steps):
-            for s in range(active[t]):
-                self.embed(group.words + group.first_rows[s] + t, floats + s * self.project.inputs)
-            kernels.quantise(floats, active[t], self.project.inputs, embedded)
-            kernels.multiply(&self.project, embedded, active[t], floats, False)
-            kernels.quantise(floats, active[t], self.project.outputs, rows_from(below, firsts[t], 0))
+        for t in range((kinds.count + CHUNK - 1) // CHUNK):
+            row = t * CHUNK
+            size = min(kinds.count - row, CHUNK)
+            for s in range(size):
+                self.embed(kinds.words[row + s], floats + s * self.project.inputs)
+            kernels.quantise(floats, size, self.project.inputs, embedded)
+            kernels.multiply(&self.project, embedded, size, floats, False)
+            kernels.quantise(floats, size, self.project.outputs, rows_from(below, row, 0))
         for layer in range(2 * self.depth):
             memset(cells, 0, <size_t>group.count * self.state_width * sizeof(float))
-            self.sweep(layer, steps, active, firsts, below, layers[layer // 2 % 2], floats, cells)
+            self.sweep(layer, steps, active, firsts, below, layers[layer // 2 % 2], floats, cells, &kinds, known)
             if layer % 2:
                 below = layers[layer // 2 % 2]
         for s in range(group.count):
@@ -119,16 +156,26 @@ cdef class RecurrentEncoder(Encoder):
 
     cdef void sweep(
         self, int index, int steps, const int* active, const int* firsts, RowsC below, RowsC above,
-        float* gates, float* cells
+        float* gates, float* cells, const KindsC* kinds, float* known
     ) noexcept nogil:
-        """One direction of one layer. Odd indices run backwards."""
+        """One direction of one layer. Odd indices run backwards. Below the first layer, a row is a kind."""
         cdef const KernelsC* kernels = self.weights.kernels
         cdef const DirectionC* direction = self.directions + index
         cdef int column = index % 2 * self.state_width
-        cdef int step, t, before = 0
+        cdef int step, t, s, before = 0
+        cdef size_t width = direction.input.outputs
+        for step in range((kinds.count + CHUNK - 1) // CHUNK if index < 2 else 0):
+            s = step * CHUNK
+            kernels.multiply(
+                &direction.input, rows_from(below, s, 0), min(kinds.count - s, CHUNK), known + s * width, False
+            )
         for step in range(steps):
             t = steps - 1 - step if index % 2 else step
-            kernels.multiply(&direction.input, rows_from(below, firsts[t], 0), active[t], gates, False)
+            if index < 2:
+                for s in range(active[t]):
+                    memcpy(gates + s * width, known + kinds.of_rows[firsts[t] + s] * width, width * sizeof(float))
+            else:
+                kernels.multiply(&direction.input, rows_from(below, firsts[t], 0), active[t], gates, False)
             if step:
                 kernels.multiply(
                     &direction.state, rows_from(above, firsts[before], column),

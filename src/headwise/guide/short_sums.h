@@ -70,7 +70,9 @@ SIMD_INLINE void SIMD(products)(const MatrixC *matrix, const uint8_t *bytes, siz
             const __m256i w[TILE_VECTORS] = {vw_load(weights), vw_load(weights + 4 * LANES)};
             SIMD_UNROLL for (int r = 0; r < rows; r++) {
                 const __m256i a = va_load(bytes + r * stride);
-                SIMD_UNROLL for (int v = 0; v < TILE_VECTORS; v++) shorts[r][v] = SIMD(add_pairs)(shorts[r][v], a, w[v]);
+                SIMD_UNROLL for (int v = 0; v < TILE_VECTORS; v++) {
+                    shorts[r][v] = SIMD(add_pairs)(shorts[r][v], a, w[v]);
+                }
             }
             bytes += 4, weights += 4 * PANEL;
         } while (--steps);
