@@ -23,22 +23,26 @@ jobs:
           python-version: "3.11"
       - run: bash .ci/run
 
-  # No extras here, so the tests that need one are skipped.
-  numpy:
+  # No PyTorch here, so the tests that train a guide are skipped.
+  dependencies:
     runs-on: ubuntu-24.04
     timeout-minutes: 30
     strategy:
       fail-fast: false
       matrix:
         include:
-          - { python: "3.10", numpy: "numpy==1.24.0" }
-          - { python: "3.x", numpy: "numpy" }
+          - python: "3.10"
+            packages: >-
+              numpy==1.24.0 click==8.1.0 rich==13.0.0 spacy==3.7.0 scipy==1.10.0 nltk==3.8
+              dask[distributed,dataframe]==2024.1.0
+          - python: "3.x"
+            packages: numpy scipy nltk
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: pip install . "${{ matrix.numpy }}" pytest hypothesis nltk conllu safetensors scipy Cython setuptools
+      - run: pip install . ${{ matrix.packages }} pytest hypothesis conllu safetensors Cython setuptools
       - run: python -m pytest -q --ignore tests/test_docs.py
 
   kernels:
