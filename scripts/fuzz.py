@@ -500,6 +500,7 @@ def main():
     counts = np.frombuffer(mmap.mmap(-1, 24), np.int64)
     counts[NEXT] = first
     started = time.monotonic()
+    building = sum(os.times()[2:4])  # The shell that this process replaced has counted the compiler's time.
     with tempfile.TemporaryDirectory() as folder:
         while True:
             if not (child := os.fork()):
@@ -512,7 +513,7 @@ def main():
             counts[[NEXT, FAILED]] += 1
     print(
         f"{options.target}: {counts[NEXT] - first:,} cases, {counts[REFUSED]:,} refused, {counts[FAILED]:,} failed, "
-        f"in {time.monotonic() - started:.0f} s ({sum(os.times()[2:4]):.0f} s of processor time)"
+        f"in {time.monotonic() - started:.0f} s ({sum(os.times()[2:4]) - building:.0f} s of processor time)"
     )
     return int(counts[FAILED] > 0)
 
