@@ -5,7 +5,6 @@
 The figures for threads are by the clock, so they need two idle cores.
 """
 
-import math
 import statistics
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -20,9 +19,6 @@ from headwise.text.batch import TokenBatch
 
 TEST = sentences("masc/test.mrg")
 TOKENS = sum(map(len, TEST))
-# 8-bit multiply-adds a cycle, on a core with two vector units; times the clock rate below.
-PEAK = {"avx512-vnni": 128, "avx2": 32, "neon-dotprod": 32}
-GIGAHERTZ = 2.6
 
 
 def timed(work, *arguments):
@@ -92,9 +88,9 @@ def profile(preset):
         parsed, searching = timed(engine.finish, batch, batch.bounds, table, words)
         seconds += reading + looking, guiding, searching, timed(parsed.lines)[1]
     work = multiply_adds(parser._model.bundle, preset)
-    limit = work / PEAK.get(instruction_sets()[chosen_level()], math.nan) / GIGAHERTZ / 1e3
+    rate = work * TOKENS / seconds[1] / 1e9
     cells = " | ".join(f"{1e6 * value / TOKENS:.2f}" for value in seconds)
-    print(f"| {preset} | {cells} | {work / 1e6:.2f}M | {limit:.1f} |")
+    print(f"| {preset} | {cells} | {work / 1e6:.2f}M | {rate:.0f} |")
 
 
 if __name__ == "__main__":
@@ -104,7 +100,7 @@ if __name__ == "__main__":
     for preset in PRESETS:
         latency_and_length(preset)
     print(
-        "\n| µs a token | Tokenizer and look-up | Guide | Chart | Output | Multiply-adds | Guide's limit |\n"
+        "\n| µs a token | Tokenizer and look-up | Guide | Chart | Output | Multiply-adds | Billions a second |\n"
         + "|---" * 7
         + "|"
     )
