@@ -10,7 +10,8 @@ import time
 from pathlib import Path
 
 import numpy as np
-from lm_corpora import novels, run_headwise
+from lm_corpora import novels
+from parser_harness import run_headwise
 
 from headwise.lm import LanguageModel
 
@@ -62,6 +63,9 @@ def main():
     folder, parts = Path(sys.argv[1]), sys.argv[2:] or ["kenlm", "classes", "options"]
     folder.mkdir(exist_ok=True)
     text, test = novels(folder)
+    if "kenlm" in parts:
+        train("modified Kneser-Ney", text, test, folder / "words.hw")
+        beside_kenlm(folder / "words.hw", test)
     if "classes" in parts:
         seconds, megabytes = run_headwise("train", "classes", text, "-o", folder / "paths")
         print(f"clustering: {seconds:.1f} s, peak {megabytes:.0f} MB")
@@ -69,10 +73,6 @@ def main():
     if "options" in parts:
         train("pruned 0,0,1", text, test, folder / "other.hw", "--prune", "0,0,1")
         train("within 400 MB", text, test, folder / "other.hw", "--memory", "400M", "--temp-dir", folder)
-    # Last, because a child's peak memory starts from this process's, and kenlm's model is large.
-    if "kenlm" in parts:
-        train("modified Kneser-Ney", text, test, folder / "words.hw")
-        beside_kenlm(folder / "words.hw", test)
 
 
 if __name__ == "__main__":

@@ -3,8 +3,6 @@
 import gzip
 import os
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 DATA = Path(os.environ["HEADWISE_DATA"])
@@ -34,14 +32,3 @@ def brown() -> tuple[list[list[str]], list[list[str]], list[list[str]]]:
         words = " ".join(token.rpartition("/")[0] for token in path.read_text("latin-1").lower().split())
         parts[(0, 0, 1, 0, 0, 1, 0, 0, 1, 2)[number % 10]].append(re.findall(r"'?[a-z0-9]+", words))
     return parts[0], parts[1], parts[2]
-
-
-def run_headwise(*arguments: object) -> tuple[float, float]:
-    """Run a command. Return its processor seconds and its peak resident megabytes."""
-    process = subprocess.Popen(
-        [sys.executable, "-m", "headwise", *map(str, arguments)], stdout=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"headwise {arguments[0]} failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6

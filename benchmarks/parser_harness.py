@@ -49,6 +49,12 @@ def run(command, text=""):
     return Run(done.stdout.decode(), seconds, wall, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
 
 
+def run_headwise(*arguments):
+    """The processor seconds and the peak megabytes of one command."""
+    done = run([*HEADWISE, *arguments])
+    return done.processor_seconds, done.megabytes
+
+
 @cache
 def treebank(name):
     """The trees that have words, as the treebank writes them."""
