@@ -17,8 +17,8 @@ import numpy as np
 from headwise import Parser, evaluate, read_trees
 from headwise.evaluation import evaluate_ranking
 from headwise.lexical import Corpus, HindleRooth, PPAttacher, Reranker, collocations, corpus_distance
+from headwise.lexical.analysis.words import entry_of
 from headwise.lexical.reranking import TERMS, WEIGHTS
-from headwise.lexical.words import entry_of
 from headwise.text.conllu import read_conllu
 from headwise.trees import Profile, normalise
 

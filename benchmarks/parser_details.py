@@ -11,10 +11,10 @@ import numpy as np
 from parser_harness import DATA, PRESETS, sentences, treebank
 
 from headwise import Parser, evaluate, read_trees
-from headwise._collector import collector_paused
+from headwise._core.collector import collector_paused
 from headwise.evaluation import evaluate_function_tags, evaluate_traces
-from headwise.parsing.confidence import judged
-from headwise.parsing.kinds import KINDS
+from headwise.parsing.details.confidence import judged
+from headwise.parsing.generative.kinds import KINDS
 from headwise.parsing.training import Treebank, train_counts
 from headwise.spans.inventory import Inventory
 from headwise.text.escapes import escape_token, unescape_token

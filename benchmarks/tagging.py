@@ -27,7 +27,7 @@ from headwise.evaluation import evaluate_chunks, evaluate_tags
 from headwise.storage import BUNDLED_MODEL
 from headwise.tagging import Chunker, Restorer, Tagger, read_tagged_sentences
 from headwise.tagging.chunks import encode_chunks
-from headwise.tagging.letters import STRIPS
+from headwise.tagging.restore.letters import STRIPS
 from headwise.text.escapes import unescape_token
 from headwise.text.tagged import read_columns
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import nltk
 
 from headwise.evaluation import evaluate, evaluate_function_tags
-from headwise.parsing.function_tags import FunctionTagger
+from headwise.parsing.details.function_tags import FunctionTagger
 from headwise.trees import choose_profile, induce_profile, normalise, read_trees
 
 DATA = Path(os.environ["HEADWISE_DATA"])

@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define SIMD_BODY "headwise/guide/kernels.h"
-#include "headwise/simd.h"
+#define SIMD_BODY "headwise/guide/simd/kernels.h"
+#include "headwise/guide/simd/simd.h"
 #include "headwise/hmm/pairs.h"
 
 enum { MOST_ROWS = 37, WIDTH = 96, OUTPUTS = 2 * PANEL, ROOM = MOST_ROWS * 4 * WIDTH, KERNELS = 8 };

@@ -22,7 +22,7 @@ import sys
 from pathlib import Path
 
 OUTSIDE_THE_CORE = ["dependency/*.pyx", "lm/*.pyx", "lexical/*.pyx", "integrations/*.pyx"]
-OUTSIDE_THE_CORE += ["grammars/_chart.pyx", "grammars/_refine.pyx"]
+OUTSIDE_THE_CORE += ["grammars/_chart.pyx", "hypergraph/_refine.pyx"]
 
 
 def sources(root):

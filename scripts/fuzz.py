@@ -34,14 +34,14 @@ from xml.etree import ElementTree
 import numpy as np
 
 from headwise import Constraints, HeadwiseError, HeadwiseWarning, InputError, Parser, Tagger, Tree
-from headwise.cli.parse_job import ParseJob
+from headwise.cli.commands.parse.job import ParseJob
 from headwise.dependency import DependencyParser
 from headwise.evaluation import evaluate
 from headwise.grammars import LexicalizedGrammar
 from headwise.hmm import HMM
 from headwise.lexical import Corpus, collocations, word_profile
 from headwise.lm import LanguageModel
-from headwise.parsing.details import Details
+from headwise.parsing.details.adding import Details
 from headwise.parsing.formats import as_conllu, as_json
 from headwise.storage import load_model, model_from_bytes, model_to_bytes
 from headwise.storage.model_file import CHECKED_FROM

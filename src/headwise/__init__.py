@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from headwise._lazy import lazy_names
+from headwise._core.lazy import lazy_names
 
 if TYPE_CHECKING:
     from headwise.errors import (

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from headwise.cli import parse_dependency
+from headwise.cli.commands.parse import dependency as parse_dependency
 from headwise.cli.inputs import read_batches
 from headwise.dependency import DependencyParser
 from headwise.dependency._pairs import FIELDS, LINKED, PIECE

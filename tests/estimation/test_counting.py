@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from headwise.errors import InputError
-from headwise.estimation.corpus import Corpus
-from headwise.estimation.ngrams import count_ngrams
-from headwise.estimation.spilling import Space
+from headwise.estimation.counting.corpus import Corpus
+from headwise.estimation.counting.ngrams import count_ngrams
+from headwise.estimation.counting.spilling import Space
 
 
 def counted(sentences, order, space):

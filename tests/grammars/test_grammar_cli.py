@@ -4,8 +4,8 @@ import json
 import pytest
 
 from headwise import HeadwiseWarning, Tree
+from headwise.cli.commands.parse.grammar import write_lattice_parses, write_parses
 from headwise.cli.main import run
-from headwise.cli.parse_grammar import write_lattice_parses, write_parses
 from headwise.grammars import Grammar
 from headwise.text.lattices import Lattice
 

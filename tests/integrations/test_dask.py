@@ -128,7 +128,7 @@ def test_a_worker_killed_midway_changes_nothing(client, parse_files, toy_model, 
 
     def set_trap():
         """The first worker to begin a file stalls in it, so that the kill cannot come too late."""
-        from headwise.cli.parse_job import ParseJob
+        from headwise.cli.commands.parse.job import ParseJob
 
         def write(job, batches, stream, usual=ParseJob.write):
             try:

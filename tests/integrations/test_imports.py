@@ -11,7 +11,7 @@ HEAVY = {"spacy", "nltk", "dask", "distributed", "pandas", "torch", "transformer
 
 def hide(monkeypatch, *packages):
     for name in list(sys.modules):
-        if name.startswith(("headwise.integrations.", "headwise.cli.parse_cluster")):
+        if name.startswith(("headwise.integrations.", "headwise.cli.commands.parse.cluster")):
             monkeypatch.delitem(sys.modules, name)
         elif name.partition(".")[0] in packages:
             monkeypatch.setitem(sys.modules, name, None)

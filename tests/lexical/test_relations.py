@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from headwise import Tree
-from headwise.lexical.inflection import base_form, verb_stem
-from headwise.lexical.relations import of_conllu, of_tree
+from headwise.lexical.analysis.inflection import base_form, verb_stem
+from headwise.lexical.analysis.relations import of_conllu, of_tree
 from headwise.text.conllu import Sentence
 from headwise.trees import Profile
 from headwise.trees.dependencies import to_sentence

@@ -8,7 +8,7 @@ from pytest import approx
 
 from headwise.errors import HeadwiseWarning, InputError, ModelError
 from headwise.estimation import Katz
-from headwise.estimation.corpus import Block
+from headwise.estimation.counting.corpus import Block
 from headwise.lm import LanguageModel
 from headwise.lm._arpa import parse_numbers
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from headwise import estimation as e
-from headwise.cli.trainers.lm import SMOOTHERS
+from headwise.cli.commands.train.lm import SMOOTHERS
 from headwise.errors import HeadwiseWarning, InputError, LimitError
 from headwise.lm import LanguageModel
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from headwise import Constraints, HeadwiseError, InputError, LimitError, Parser, evaluate
-from headwise.parsing.confidence import _logistic, _mapped
+from headwise.parsing.details.confidence import _logistic, _mapped
 from headwise.text.lattices import Lattice
 
 AMBIGUOUS = "I saw the man on the hill with a telescope ."

@@ -5,11 +5,11 @@ import pytest
 import toy
 
 from headwise import Parser, Tree
-from headwise.parsing._events import FIELD_NAMES
-from headwise.parsing.annotation import Annotation
-from headwise.parsing.kinds import KINDS
-from headwise.parsing.lexicalized import outcome_counts, word_numbers
-from headwise.parsing.symbols import Symbols
+from headwise.parsing.generative._events import FIELD_NAMES
+from headwise.parsing.generative.annotation import Annotation
+from headwise.parsing.generative.kinds import KINDS
+from headwise.parsing.generative.lexicalized import outcome_counts, word_numbers
+from headwise.parsing.generative.symbols import Symbols
 from headwise.parsing.training import Treebank
 from headwise.spans.inventory import Inventory
 

@@ -7,7 +7,7 @@ import toy
 
 import headwise
 from headwise import ModelError, Parser, Tree
-from headwise.parsing.kinds import KINDS
+from headwise.parsing.generative.kinds import KINDS
 from headwise.storage import BUNDLED_MODEL
 from headwise.text.escapes import escape_token
 from headwise.trees import normalise

@@ -11,7 +11,7 @@ from headwise.evaluation import evaluate_tags
 from headwise.storage import BUNDLED_MODEL, Bundle, model_to_bytes, save_model
 from headwise.tagging import Tagger, read_lexicon, read_tagged_sentences
 from headwise.tagging._output import tagged_lines
-from headwise.tagging.rules import Rule, apply_rules, learn_rules
+from headwise.tagging.trigram.rules import Rule, apply_rules, learn_rules
 from headwise.text.batch import TokenBatch
 from headwise.text.tagged import format_tagged
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import headwise.trees.tree
 from headwise.errors import InputError, LimitError
 from headwise.trees import Profile, Tree, normalise, to_conllu
-from headwise.trees._scanner import MAX_DEPTH
+from headwise.trees.formats._scanner import MAX_DEPTH
 
 SENTENCE = "(S (NP (DT The) (NN cat)) (VP (VBD sat)) (. .))"
 LABELS = st.sampled_from(["S", "NP-SBJ", "PRP$", "-LRB-", "Ñ"])

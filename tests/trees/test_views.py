@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from headwise.errors import LimitError
 from headwise.trees import Tree, to_conllu
 from headwise.trees.dependencies import dependencies
-from headwise.trees.layout import cell_width, lay_out
-from headwise.trees.svg import svg_document
+from headwise.trees.pictures.layout import cell_width, lay_out
+from headwise.trees.pictures.svg import svg_document
 
 SVG = "{http://www.w3.org/2000/svg}"
 LABELS = st.sampled_from(["S", "NP", "VP", "CC", ",", "ROOT", "A-VERY-LONG-LABEL", "名"])

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from headwise.estimation.corpus import MARKERS, Corpus, Text
-from headwise.estimation.ngrams import count_ngrams
-from headwise.estimation.spilling import Space
+from headwise.estimation.counting.corpus import MARKERS, Corpus, Text
+from headwise.estimation.counting.ngrams import count_ngrams
+from headwise.estimation.counting.spilling import Space
 
 FIRST_WORD = len(MARKERS)  # The markers before it are contexts, but are not clustered.
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from headwise.classes.bigrams import FIRST_WORD, Bigrams
 from headwise.classes.top_down import split_classes
-from headwise.estimation.corpus import Text
+from headwise.estimation.counting.corpus import Text
 from headwise.estimation.interpolation import Floats
 
 MAX_CLASSES = 4096

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from headwise.classes._splitter import Splitter
 from headwise.classes.bigrams import FIRST_WORD, Bigrams
 from headwise.classes.files import check_classes
-from headwise.estimation.corpus import Text
+from headwise.estimation.counting.corpus import Text
 
 MAX_DEPTH = 64
 _UNPLACED = 2

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 import click
 
-from headwise._presets import PRESETS
+from headwise._core.presets import PRESETS
 from headwise.storage.atomic import atomic_write
 
 

@@ -13,7 +13,7 @@ from headwise.text.detection import detect_format
 from headwise.text.files import expand, source_name
 
 if TYPE_CHECKING:
-    from headwise.estimation.corpus import Block
+    from headwise.estimation.counting.corpus import Block
 
 RAW_KINDS = ("text", "lines")
 
@@ -21,7 +21,7 @@ RAW_KINDS = ("text", "lines")
 def read_text(
     files: Sequence[str], input: str | None, encoding: str | None, default: str = "tokens"
 ) -> Iterator[Block]:
-    from headwise.estimation.corpus import Block, read_blocks
+    from headwise.estimation.counting.corpus import Block, read_blocks
 
     warned = input is not None
     for name in expand(files):

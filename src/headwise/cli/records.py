@@ -45,7 +45,7 @@ def as_json_line(value: Any) -> str:
 
 def as_table(rows: Rows, indent: str = "") -> str:
     """A column that holds numbers is set flush right."""
-    from headwise.trees.layout import cell_width, visible
+    from headwise.trees.pictures.layout import cell_width, visible
 
     columns = []
     for column in zip(*rows, strict=True):

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from headwise._collector import collector_paused
+from headwise._core.collector import collector_paused
 from headwise.cli.training import describe
 from headwise.errors import InputError
 from headwise.text.detection import detect_format
 from headwise.text.files import expand
 
 if TYPE_CHECKING:
-    from headwise.tagging.hmm_tagger import TaggedSentence
+    from headwise.tagging.trigram.hmm_tagger import TaggedSentence
 
 TAGGED_FORMATS = ("trees", "conllu", "tagged", "columns")
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from headwise._threads import ordered_map
+from headwise._core.threads import ordered_map
 from headwise.dependency._chart import Search
 from headwise.dependency._pairs import FIELDS, PIECE, ROLES, score_arcs
 from headwise.dependency.counting import ROLE, TAG, Corpus
@@ -18,7 +18,7 @@ from headwise.dependency.tagset import Tagset
 from headwise.errors import InputError, check_count
 from headwise.estimation._table import FrozenTable
 from headwise.storage import Bundle, StrPath, load_model, pickled, save_model
-from headwise.tagging.hmm_tagger import HmmTagger
+from headwise.tagging.trigram.hmm_tagger import HmmTagger
 from headwise.text import streams
 from headwise.text.batch import TokenBatch
 from headwise.text.tokenizer import Tokenizer

@@ -19,7 +19,7 @@ from headwise.dependency.weighting import fit_weights
 from headwise.errors import HeadwiseWarning, InputError, LimitError
 from headwise.estimation._table import FrozenTable
 from headwise.storage import Bundle
-from headwise.tagging.hmm_tagger import HmmTagger
+from headwise.tagging.trigram.hmm_tagger import HmmTagger
 from headwise.text.batch import TokenBatch
 from headwise.text.conllu import Sentence
 from headwise.text.tokenizer import splits_hyphens

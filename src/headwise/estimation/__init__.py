@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from headwise._lazy import lazy_names
+from headwise._core.lazy import lazy_names
 
 if TYPE_CHECKING:
     from headwise.estimation.backoff import BackoffTable

@@ -18,8 +18,8 @@ from headwise.storage import StrPath
 from headwise.text.escapes import unescape_token
 from headwise.text.files import read_lines, source_name
 from headwise.trees import Tree, _walk
-from headwise.trees._scanner import WRAPPERS, Scanner
-from headwise.trees.reader import scan_trees
+from headwise.trees.formats._scanner import WRAPPERS, Scanner
+from headwise.trees.formats.penn import scan_trees
 
 VALID, ERROR, SKIPPED = range(3)  # a sentence's status, as the report numbers it
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from headwise.evaluation.counts import Counts, Tally, percentage
 from headwise.evaluation.pairs import check_words, tree_pairs
 from headwise.trees import Profile, Tree, _walk, normalise
+from headwise.trees.formats.penn import rooted
 from headwise.trees.profile import EMPTY_TAG
-from headwise.trees.reader import rooted
 
 Bracket = tuple[str, int, int]  # label, start, end
 

@@ -9,7 +9,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport calloc, free
 
-from headwise._memory cimport reserve
+from headwise._core.memory cimport reserve
 
 import numpy as np
 

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from headwise.errors import InputError, LimitError
 from headwise.grammars._chart import Chart
-from headwise.grammars.hypergraph import Hypergraph
 from headwise.grammars.tables import JOIN, Tables
+from headwise.hypergraph import Hypergraph
 
 MAX_WORDS = 10_000  # in a sentence; also the most states in a lattice
 MAX_CHART_BYTES = 2**30

@@ -1,4 +1,4 @@
-from headwise._arena cimport ArenaC
+from headwise._core.arena cimport ArenaC
 from headwise.guide._layers cimport RowsC, Weights
 from headwise.guide._spelling cimport Speller, WordC
 

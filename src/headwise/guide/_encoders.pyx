@@ -6,7 +6,7 @@ cimport cython
 from libc.stdint cimport int8_t, int32_t
 from libc.string cimport memcmp, memcpy, memset
 
-from headwise._arena cimport arena_free, arena_take, arena_zeros
+from headwise._core.arena cimport arena_free, arena_take, arena_zeros
 from headwise.guide._layers cimport BLOCK, PANEL, KernelsC, MatrixC, rows_from, rows_take
 from headwise.guide._spelling cimport CASES, HASHES, MAX_PIECES
 

@@ -3,10 +3,10 @@
 cimport cython
 from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t
 
-from headwise._arena cimport ArenaC, arena_take
+from headwise._core.arena cimport ArenaC, arena_take
 
 
-cdef extern from "headwise/guide/kernel_types.h" nogil:
+cdef extern from "headwise/guide/simd/kernel_types.h" nogil:
     enum:
         BLOCK
         PANEL

@@ -12,8 +12,8 @@ from libc.stdint cimport uint64_t
 
 cdef extern from *:
     """
-    #define SIMD_BODY "headwise/guide/kernels.h"
-    #include "headwise/simd.h"
+    #define SIMD_BODY "headwise/guide/simd/kernels.h"
+    #include "headwise/guide/simd/simd.h"
     static const KernelsC *const kernel_versions[] = SIMD_VERSIONS(&kernels);
     """
     const KernelsC** kernel_versions

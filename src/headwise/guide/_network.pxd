@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, uint8_t
 
-from headwise._arena cimport ArenaC
+from headwise._core.arena cimport ArenaC
 from headwise.guide._encoders cimport Encoder, GroupC
 from headwise.guide._layers cimport MatrixC, RowsC, Weights
 from headwise.spans._table cimport SpanTableC

@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport expf, floorf, log1pf, logf
 from libc.string cimport memset
 
-from headwise._arena cimport arena_free, arena_rewind, arena_take, arena_zeros
+from headwise._core.arena cimport arena_free, arena_rewind, arena_take, arena_zeros
 from headwise.guide._encoders cimport MAX_WORDS
 from headwise.guide._layers cimport BLOCK, KernelsC, rows_from, rows_take
 from headwise.guide._spelling cimport Speller, WordC

@@ -8,7 +8,7 @@ from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, exp, log
 from libc.stdlib cimport free
 
-from headwise._memory cimport reserve
+from headwise._core.memory cimport reserve
 
 
 cdef enum:

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from headwise.errors import InputError
-from headwise.lexical import words as parts
+from headwise.lexical.analysis import words as parts
+from headwise.lexical.analysis.inflection import base_form, verb_stem
 from headwise.lexical.corpus import Corpus
-from headwise.lexical.inflection import base_form, verb_stem
 from headwise.trees import Profile, Tree, normalise
 from headwise.trees.dependencies import head_position
 

@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from headwise.errors import InputError, LimitError
-from headwise.estimation._corpus import Numbering
+from headwise.estimation.counting._corpus import Numbering
+from headwise.lexical.analysis.relations import Analysis, of_conllu, of_tags, of_tree
 from headwise.lexical.columns import KIND, Column, Columns, Ids, Syntax, Tagging, joined
-from headwise.lexical.relations import Analysis, of_conllu, of_tags, of_tree
 from headwise.storage import StrPath, is_model_file, load_model
 from headwise.text.batch import TokenBatch
 from headwise.text.conllu import Sentence, read_conllu

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from headwise.errors import LimitError
-from headwise.lexical import words as parts
+from headwise.lexical.analysis import words as parts
 from headwise.lexical.columns import Column, Columns, Indices, distinct_rows, totals
 from headwise.lexical.corpus import Corpus
 from headwise.lexical.measures import MEASURES, TWO_SIDED, Floats, association, attracted, best, check_choice

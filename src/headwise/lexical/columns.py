@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from headwise.errors import InputError
-from headwise.lexical.words import PARTS_OF_SPEECH, folded, is_word
+from headwise.lexical.analysis.words import PARTS_OF_SPEECH, folded, is_word
 from headwise.storage import Bundle
 
 KIND = "corpus"

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from headwise.errors import InputError
+from headwise.lexical.analysis.words import PARTS_OF_SPEECH, folded, part_number
 from headwise.lexical.building import Builder, Reader
 from headwise.lexical.columns import KIND, Columns, Indices, Syntax
-from headwise.lexical.words import PARTS_OF_SPEECH, folded, part_number
 from headwise.storage import StrPath, load_model, save_model
 from headwise.text.forms import normal_form
 

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from headwise.lexical.analysis.relations import PREPOSITIONAL
+from headwise.lexical.analysis.words import PARTS_OF_SPEECH, PRONOUN, VERB
 from headwise.lexical.columns import Indices
 from headwise.lexical.corpus import Corpus, Example
 from headwise.lexical.frames import Frame, verb_frames
 from headwise.lexical.measures import MEASURES, association, attracted, best, check_choice
 from headwise.lexical.preferences import Preference, SelectionalPreference
-from headwise.lexical.relations import PREPOSITIONAL
 from headwise.lexical.similarity import SimilarWord, similar_words
-from headwise.lexical.words import PARTS_OF_SPEECH, PRONOUN, VERB
 
 _LEADING = ("subject", "object", "subject of", "object of", "modifier", "modifier of")
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from headwise.errors import InputError
 from headwise.estimation import BackoffTable, WittenBell
+from headwise.lexical.analysis.relations import PREPOSITIONAL, Analysis, of_conllu, of_tree
 from headwise.lexical.building import as_sentence
 from headwise.lexical.corpus import Corpus
 from headwise.lexical.measures import Floats, check_choice
-from headwise.lexical.relations import PREPOSITIONAL, Analysis, of_conllu, of_tree
 from headwise.text.conllu import Sentence
 from headwise.trees import Tree
 from headwise.trees.induction import profile_for

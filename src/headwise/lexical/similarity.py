@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from headwise.lexical.analysis.words import OTHER, PRONOUN
 from headwise.lexical.columns import Indices, distinct_rows, totals
 from headwise.lexical.corpus import Corpus
 from headwise.lexical.measures import Floats, best, check_choice
-from headwise.lexical.words import OTHER, PRONOUN
 
 DISTANCES = ("information-radius", "l1", "kl")  # For these, less is more alike.
 SIMILARITIES = ("dice", "jaccard", "overlap", "matching", "binary-cosine", "cosine", *DISTANCES)

@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from headwise.errors import HeadwiseWarning, InputError, LimitError, ModelError
-from headwise.estimation._corpus import Numbering
-from headwise.estimation.corpus import END, MARKERS, START, UNKNOWN, Block
-from headwise.estimation.spilling import stretches
+from headwise.estimation.counting._corpus import Numbering
+from headwise.estimation.counting.corpus import END, MARKERS, START, UNKNOWN, Block
+from headwise.estimation.counting.spilling import stretches
 from headwise.lm._arpa import format_lines, parse_numbers
 from headwise.lm._trie import MAX_ORDER, Trie, find_children
 from headwise.storage import StrPath, atomic_write

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from headwise.estimation.corpus import END, START, UNKNOWN, Ids
+from headwise.estimation.counting.corpus import END, START, UNKNOWN, Ids
 from headwise.estimation.interpolation import Floats
 from headwise.lm._trie import Trie
 from headwise.storage import Bundle

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from headwise.estimation._corpus import tally
-from headwise.estimation.corpus import START, UNKNOWN, Corpus, Ids
+from headwise.estimation.counting._corpus import tally
+from headwise.estimation.counting.corpus import START, UNKNOWN, Corpus, Ids
+from headwise.estimation.counting.ngrams import Counts, Ngrams, count_ngrams
+from headwise.estimation.counting.spilling import Space, stretches
 from headwise.estimation.interpolation import Floats
-from headwise.estimation.ngrams import Counts, Ngrams, count_ngrams
 from headwise.estimation.smoothing import Evidence, Level, Sightings, Smoother
 from headwise.estimation.spectrum import Spectrum
-from headwise.estimation.spilling import Space, stretches
 from headwise.lm._trie import Trie, find_children
 
 NEVER = -99.0  # the log10 probability that ARPA files give to what cannot happen

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from headwise.errors import ModelError
-from headwise.estimation._corpus import frame
 from headwise.estimation._vocabulary import Vocabulary
-from headwise.estimation.corpus import (
+from headwise.estimation.counting._corpus import frame
+from headwise.estimation.counting.corpus import (
     END,
     MARKERS,
     START,
@@ -26,8 +26,8 @@ from headwise.estimation.corpus import (
     Text,
     blocks,
 )
+from headwise.estimation.counting.spilling import DEFAULT_MEMORY, Space
 from headwise.estimation.interpolation import Floats
-from headwise.estimation.spilling import DEFAULT_MEMORY, Space
 from headwise.lm.component import Component, Nodes, mixed
 from headwise.lm.results import Scored, Totals, WordScore
 from headwise.storage import Bundle, StrPath, load_model, pickled, save_model

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from headwise.estimation.corpus import END, MARKERS, START, UNKNOWN, Block, Ids
+from headwise.estimation.counting.corpus import END, MARKERS, START, UNKNOWN, Block, Ids
 
 _BITS_PER_DIGIT = math.log2(10)
 

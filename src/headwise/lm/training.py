@@ -10,13 +10,22 @@ from itertools import pairwise
 import numpy as np
 
 from headwise.errors import HeadwiseWarning, InputError, LimitError
-from headwise.estimation._corpus import frame
 from headwise.estimation._vocabulary import Vocabulary
-from headwise.estimation.corpus import MARKERS, START, UNKNOWN, Corpus, Ids, Text, blocks, word_counts
+from headwise.estimation.counting._corpus import frame
+from headwise.estimation.counting.corpus import (
+    MARKERS,
+    START,
+    UNKNOWN,
+    Corpus,
+    Ids,
+    Text,
+    blocks,
+    word_counts,
+)
+from headwise.estimation.counting.spilling import Space, stretches
 from headwise.estimation.interpolation import Floats
 from headwise.estimation.mixing import fit_mixture
 from headwise.estimation.smoothing import Smoother
-from headwise.estimation.spilling import Space, stretches
 from headwise.lm._trie import MAX_ORDER
 from headwise.lm.component import Component
 from headwise.lm.estimation import estimate

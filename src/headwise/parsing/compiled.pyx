@@ -5,11 +5,11 @@ from libc.stdint cimport uint8_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from headwise._memory cimport reserve
+from headwise._core.memory cimport reserve
 from headwise.estimation._vocabulary cimport Vocabulary, hash_bytes, vocabulary_find_hash
 from headwise.guide._network cimport CutoffsC, Network, SentencesC
-from headwise.parsing._chart cimport NO_TREE, Chart, TreeNodeC, TreesC, trees_free
-from headwise.parsing._chart cimport TreeC as RecordC
+from headwise.parsing.chart._chart cimport NO_TREE, Chart, TreeNodeC, TreesC, trees_free
+from headwise.parsing.chart._chart cimport TreeC as RecordC
 from headwise.spans._table cimport SpanTable
 
 from headwise.errors import InputError

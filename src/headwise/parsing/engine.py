@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from headwise.errors import HeadwiseWarning
 from headwise.guide._network import LONGEST_SENTENCE, Network
-from headwise.parsing._chart import TREE, Chart
+from headwise.parsing.chart._chart import TREE, Chart
 from headwise.parsing.coarse.grammar import load_grammars
-from headwise.parsing.lexicalized import word_numbers
+from headwise.parsing.generative.lexicalized import word_numbers
 from headwise.parsing.model import Model
 from headwise.parsing.results import FALLBACK, LABEL, NO_TREE, SPLIT, START, TOKEN, ParsedBatch
 from headwise.parsing.settings import Preset

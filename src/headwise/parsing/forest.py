@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from headwise.grammars.hypergraph import Hypergraph
-from headwise.parsing._chart import TREE
+from headwise.hypergraph import Hypergraph
+from headwise.parsing.chart._chart import TREE
+from headwise.parsing.details.sentence import Sentence
 from headwise.parsing.results import END, LABEL, MARKS, SEARCHED, START, TOKEN, Parse
-from headwise.parsing.sentence import Sentence
 
 Constituent = tuple[str, int, int]
 

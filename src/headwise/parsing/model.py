@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 from headwise.errors import ModelError
 from headwise.guide import Guides
 from headwise.parsing import settings
-from headwise.parsing.lexicalized import LexicalizedModel
-from headwise.parsing.symbols import Symbols
+from headwise.parsing.generative.lexicalized import LexicalizedModel
+from headwise.parsing.generative.symbols import Symbols
 from headwise.spans.inventory import Inventory
 from headwise.storage import Bundle
 from headwise.text.tokenizer import Tokenizer
 from headwise.trees import Profile
 
 if TYPE_CHECKING:
-    from headwise.parsing.function_tags import FunctionTagger
-    from headwise.tagging.hmm_tagger import HmmTagger
+    from headwise.parsing.details.function_tags import FunctionTagger
+    from headwise.tagging.trigram.hmm_tagger import HmmTagger
 
 
 class Model:
@@ -39,7 +39,7 @@ class Model:
 
     @cached_property
     def tagger(self) -> HmmTagger:
-        from headwise.tagging.hmm_tagger import HmmTagger
+        from headwise.tagging.trigram.hmm_tagger import HmmTagger
 
         tagger = HmmTagger(self.bundle.section("tagger"))
         if list(tagger.tags) != self.inventory.tags:
@@ -48,7 +48,7 @@ class Model:
 
     @cached_property
     def function_tagger(self) -> FunctionTagger:
-        from headwise.parsing.function_tags import FunctionTagger
+        from headwise.parsing.details.function_tags import FunctionTagger
 
         if "function_tags" not in self.bundle.sections:
             raise ModelError(

@@ -8,18 +8,18 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from headwise._presets import check_preset
-from headwise._threads import ordered_map
+from headwise._core.presets import check_preset
+from headwise._core.threads import ordered_map
 from headwise.errors import InputError, check_count
 from headwise.parsing import settings
 from headwise.parsing.constraints import Constraints, given_tags
-from headwise.parsing.details import Details
+from headwise.parsing.details.adding import Details
+from headwise.parsing.details.given_trees import best_analysis
+from headwise.parsing.details.sentence import Sentence
 from headwise.parsing.engine import Engine
 from headwise.parsing.forest import Forest
-from headwise.parsing.given_trees import best_analysis
 from headwise.parsing.model import Model
 from headwise.parsing.results import Parse
-from headwise.parsing.sentence import Sentence
 from headwise.storage import BUNDLED_MODEL, Bundle, StrPath, load_model, pickled, save_model
 from headwise.text import streams
 from headwise.text.batch import TokenBatch

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from headwise.errors import HeadwiseError
-from headwise.parsing._output import bracket_lines, build_nodes
+from headwise.parsing.chart._output import bracket_lines, build_nodes
 from headwise.text.batch import TokenBatch
 from headwise.trees import Profile, Tree
 from headwise.trees.tree import ROOT, spell_label

@@ -7,21 +7,21 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from headwise._collector import collector_paused
-from headwise._presets import PRESETS
+from headwise._core.collector import collector_paused
+from headwise._core.presets import PRESETS
 from headwise.errors import InputError
-from headwise.parsing.annotation import Annotation
 from headwise.parsing.coarse.training import Binarised, CoarseTrainer
-from headwise.parsing.confidence import fit_calibration
+from headwise.parsing.details.confidence import fit_calibration
+from headwise.parsing.details.sentence import Sentence
 from headwise.parsing.forest import Forest
-from headwise.parsing.kinds import KINDS, Kind
-from headwise.parsing.lexicalized import LexicalizedModel, word_numbers
+from headwise.parsing.generative.annotation import Annotation
+from headwise.parsing.generative.kinds import KINDS, Kind
+from headwise.parsing.generative.lexicalized import LexicalizedModel, word_numbers
+from headwise.parsing.generative.symbols import Symbols
 from headwise.parsing.parser import Parser
-from headwise.parsing.sentence import Sentence
-from headwise.parsing.symbols import Symbols
 from headwise.spans.inventory import Bracketing, Inventory
 from headwise.storage import Bundle, StrPath
-from headwise.tagging.hmm_tagger import HmmTagger
+from headwise.tagging.trigram.hmm_tagger import HmmTagger
 from headwise.text.batch import TokenBatch
 from headwise.text.tokenizer import splits_hyphens
 from headwise.trees import Profile, Tree, choose_profile, normalise
@@ -132,7 +132,7 @@ def train_counts(
         "tagger": tagger.bundle,
     }
     if function_tags:
-        from headwise.parsing.function_tags import FunctionTagger
+        from headwise.parsing.details.function_tags import FunctionTagger
 
         sections["function_tags"] = FunctionTagger.train(treebank.raw, treebank.profile).bundle
     if traces and not lexicalized.has_gaps:

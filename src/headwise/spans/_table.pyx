@@ -7,7 +7,7 @@ from libc.math cimport logf
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
-from headwise._memory cimport reserve
+from headwise._core.memory cimport reserve
 
 ENTRY = np.dtype(
     [("start", "i4"), ("end", "i4"), ("label", "i4"), ("token", "i4"), ("score", "f4"), ("probability", "f4")]

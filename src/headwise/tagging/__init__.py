@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from headwise._lazy import lazy_names
+from headwise._core.lazy import lazy_names
 
 if TYPE_CHECKING:
     from headwise.tagging.chunker import Chunker
     from headwise.tagging.chunks import Chunk
     from headwise.tagging.corpora import read_tagged_sentences
     from headwise.tagging.lexicon import read_lexicon
-    from headwise.tagging.restorer import Restorer, Typist
+    from headwise.tagging.restore.restorer import Restorer, Typist
     from headwise.tagging.tagger import Tagger
 
 __all__ = ["Chunk", "Chunker", "Restorer", "Tagger", "Typist", "read_lexicon", "read_tagged_sentences"]
@@ -24,7 +24,7 @@ __getattr__, __dir__ = lazy_names(
         "chunks": "Chunk",
         "corpora": "read_tagged_sentences",
         "lexicon": "read_lexicon",
-        "restorer": "Restorer Typist",
+        "restore.restorer": "Restorer Typist",
         "tagger": "Tagger",
     },
 )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, pairwise
 from typing import TypeVar
 
-from headwise._threads import ordered_map
+from headwise._core.threads import ordered_map
 from headwise.text.batch import TokenBatch
 from headwise.text.streams import batches
 

@@ -17,8 +17,8 @@ from headwise.tagging._loglinear import LogLinear
 from headwise.tagging._words import read_words
 from headwise.tagging.batches import by_sentence, map_batches, one_sentence
 from headwise.tagging.chunks import Chunk, decode_chunks, encode_chunks, is_chunk_label
-from headwise.tagging.hmm_tagger import HmmTagger, stored_names, tagged_batch
 from headwise.tagging.loglinear import Schedule, fit_loglinear
+from headwise.tagging.trigram.hmm_tagger import HmmTagger, stored_names, tagged_batch
 from headwise.tagging.windows import Keys, Template, string_keys, window_keys
 from headwise.text._packing import unpack
 from headwise.text.batch import TokenBatch

@@ -7,7 +7,7 @@ from typing import Any
 
 from headwise.errors import InputError
 from headwise.storage import StrPath
-from headwise.tagging.hmm_tagger import TaggedSentence
+from headwise.tagging.trigram.hmm_tagger import TaggedSentence
 from headwise.text.conllu import Sentence, read_conllu
 from headwise.text.detection import detect_format
 from headwise.text.files import Peeked, expand, source_name

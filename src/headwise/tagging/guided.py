@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from headwise.guide import Guides
 from headwise.hmm import HMM
 from headwise.storage import Bundle
-from headwise.tagging.hmm_tagger import Candidates, HmmTagger
+from headwise.tagging.trigram.hmm_tagger import Candidates, HmmTagger
 from headwise.text.batch import TokenBatch
 
 

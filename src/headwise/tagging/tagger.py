@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from headwise._presets import check_preset
+from headwise._core.presets import check_preset
 from headwise.errors import check_count
 from headwise.storage import BUNDLED_MODEL, Bundle, StrPath, load_model, pickled, save_model
 from headwise.tagging._output import named
 from headwise.tagging.batches import map_batches, one_sentence
-from headwise.tagging.hmm_tagger import HmmTagger, TaggedSentence, tagged_batch
 from headwise.tagging.lexicon import WordTags
-from headwise.tagging.rules import Rule, apply_rules, learn_rules, stored_rules
+from headwise.tagging.trigram.hmm_tagger import HmmTagger, TaggedSentence, tagged_batch
+from headwise.tagging.trigram.rules import Rule, apply_rules, learn_rules, stored_rules
 from headwise.text.batch import TokenBatch
 from headwise.text.tokenizer import Tokenizer
 
@@ -100,7 +100,7 @@ class Tagger:
         With `dev`, a few tagged sentences, EM stops once accuracy on them stops rising.
         """
         from headwise.tagging.corpora import as_tagged
-        from headwise.tagging.dictionary import tag_by_dictionary
+        from headwise.tagging.trigram.dictionary import tag_by_dictionary
 
         if iterations < 1:
             raise ValueError(f"iterations must be at least 1, not {iterations}")

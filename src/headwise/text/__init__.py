@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from headwise._lazy import lazy_names
+from headwise._core.lazy import lazy_names
 
 if TYPE_CHECKING:
     from headwise.text.conllu import Sentence, read_conllu

@@ -7,7 +7,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memchr, memcpy
 
-from headwise._memory cimport reserve
+from headwise._core.memory cimport reserve
 from headwise.text._escapes cimport (
     ESCAPE_GROWTH,
     decode_character,

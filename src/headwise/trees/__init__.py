@@ -1,10 +1,10 @@
 """Constituency trees: reading and writing them, treebank profiles, heads and pictures."""
 
 from headwise.trees.dependencies import to_conllu
+from headwise.trees.formats.penn import read_trees
 from headwise.trees.induction import choose_profile, induce_profile
 from headwise.trees.normalising import normalise
 from headwise.trees.profile import Profile
-from headwise.trees.reader import read_trees
 from headwise.trees.tree import Tree
 
 __all__ = [

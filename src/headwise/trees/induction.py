@@ -13,7 +13,7 @@ from typing import Any
 from headwise.errors import HeadwiseWarning
 from headwise.text.forms import normal_form
 from headwise.trees import _walk
-from headwise.trees._scanner import WRAPPERS
+from headwise.trees.formats._scanner import WRAPPERS
 from headwise.trees.normalising import normalise
 from headwise.trees.profile import BUILT_IN, EMPTY_TAG, Profile
 from headwise.trees.tree import Tree

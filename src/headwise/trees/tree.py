@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from headwise.errors import InputError
 from headwise.text.escapes import escape_token, unescape_token
 from headwise.trees import _walk
-from headwise.trees._scanner import Scanner
+from headwise.trees.formats._scanner import Scanner
 
 if TYPE_CHECKING:
     from headwise.trees.profile import Profile
@@ -92,13 +92,13 @@ class Tree:
 
     def draw(self, width: int | None = None) -> str:
         """A picture in text, to print. A tree too wide for `width`, or for the terminal, is an outline."""
-        from headwise.trees.drawing import draw
+        from headwise.trees.pictures.drawing import draw
 
         return draw(self, width)
 
     def to_svg(self, profile: Profile | None = None) -> str:
         """A picture in SVG, with a heavy line from each phrase to its head child."""
-        from headwise.trees.svg import svg_document
+        from headwise.trees.pictures.svg import svg_document
 
         return svg_document([self], profile)
 

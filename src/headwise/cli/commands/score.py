@@ -51,7 +51,7 @@ def command(
     output: str | None,
 ) -> None:
     """Score text with a language model: perplexity, or scores by sentence or word."""
-    from headwise._threads import ordered_map
+    from headwise._core.threads import ordered_map
     from headwise.errors import InputError
     from headwise.lm import LanguageModel, Totals
     from headwise.text.files import expand, is_live

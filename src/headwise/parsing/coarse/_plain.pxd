@@ -6,7 +6,7 @@
 
 from libc.stdint cimport int32_t
 
-from headwise._arena cimport ArenaC
+from headwise._core.arena cimport ArenaC
 from headwise.spans._table cimport EntryC
 
 

@@ -6,8 +6,8 @@ The second half visits only what is still likely, so it costs far less than an o
 from libc.math cimport INFINITY, exp, expf, logf
 from libc.string cimport memset
 
-from headwise._arena cimport arena_take, arena_zeros
-from headwise._memory cimport reserve
+from headwise._core.arena cimport arena_take, arena_zeros
+from headwise._core.memory cimport reserve
 
 
 cdef enum:

@@ -6,7 +6,7 @@ from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from headwise._arena cimport ArenaC, arena_free, arena_rewind, arena_take, arena_zeros
+from headwise._core.arena cimport ArenaC, arena_free, arena_rewind, arena_take, arena_zeros
 from headwise.estimation._slots cimport SlotsC, scramble, slots_find, slots_view
 from headwise.parsing.coarse._plain cimport BINARY, LEAF, ForestC, PlainC, RuleC, UseC, plain_forest
 from headwise.parsing.coarse._states cimport (

@@ -1,1 +1,0 @@
-"""One module for each kind of model that `headwise train` makes, in the manner of `commands`."""

@@ -1,0 +1,1 @@
+"""Counting n-grams over a corpus of any size, in bounded memory."""

@@ -1,0 +1,1 @@
+"""The head-lexicalized PCFG, which learns subcategorisation frames."""

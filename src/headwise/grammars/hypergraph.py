@@ -1,5 +1,0 @@
-"""The packed forest that every chart parser builds: counting, sums, posteriors and k-best."""
-
-from headwise.grammars._hypergraph import Hypergraph
-
-__all__ = ["Hypergraph"]

@@ -1,0 +1,1 @@
+"""The guide's vector code: C headers, compiled once for each instruction set."""

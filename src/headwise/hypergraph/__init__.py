@@ -1,0 +1,5 @@
+"""The packed forest that every chart parser builds: counting, sums, posteriors and k-best."""
+
+from headwise.hypergraph._hypergraph import Hypergraph
+
+__all__ = ["Hypergraph"]

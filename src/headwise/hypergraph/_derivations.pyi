@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from headwise.hypergraph._hypergraph import Hypergraph
+
+class Derivations:
+    def __init__(self, graph: Hypergraph, symbols: NDArray[np.int32] | None) -> None: ...
+    def __iter__(self) -> Derivations: ...
+    def __next__(self) -> tuple[float, NDArray[np.int32]]: ...

@@ -1,0 +1,1 @@
+"""The lemmas, content heads and grammatical relations of one sentence."""

@@ -1,0 +1,1 @@
+"""What a parse may have beyond its brackets: confidence, function tags and probability."""

@@ -1,0 +1,1 @@
+"""The generative model: its symbols, events and tables."""

@@ -1,0 +1,1 @@
+"""The trigram HMM tagger: counting, decoding, and rules that correct it."""

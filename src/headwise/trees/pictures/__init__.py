@@ -1,0 +1,1 @@
+"""Trees drawn in characters and in SVG."""
