@@ -1,0 +1,1 @@
+"""Gives Python the `Relation` enum of `_relations.pxd`."""
