@@ -8,10 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from headwise._core.lettering import cell_width
 from headwise.errors import LimitError
 from headwise.trees import Tree, to_conllu
 from headwise.trees.dependencies import dependencies
-from headwise.trees.pictures.layout import cell_width, lay_out
+from headwise.trees.pictures.layout import lay_out
 from headwise.trees.pictures.svg import svg_document
 
 SVG = "{http://www.w3.org/2000/svg}"

@@ -1,1 +1,1 @@
-"""Trees drawn in characters and in SVG."""
+"""Trees as people look at them: indented, drawn in characters or in SVG, and on a web page."""

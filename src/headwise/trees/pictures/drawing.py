@@ -5,8 +5,9 @@ from __future__ import annotations
 import shutil
 from collections import defaultdict
 
+from headwise._core.lettering import cell_width, visible
 from headwise.errors import LimitError
-from headwise.trees.pictures.layout import Place, cell_width, lay_out, visible
+from headwise.trees.pictures.layout import Place, lay_out
 from headwise.trees.tree import Tree
 
 MAX_PICTURE_CHARACTERS = 100_000_000

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from headwise._core.lettering import cell_width as cell_width
+from headwise._core.lettering import visible as visible
 from headwise.trees.tree import Tree
-
-# Controls, line separators, direction overrides, and what XML cannot hold.
-_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_JOINER, _EMOJI_STYLE = "\u200d", "\ufe0f"
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -26,27 +22,6 @@ class Place:
     left: int = 0
     row: int = 0
     children: list[int] = field(default_factory=list)  # positions in the list of places
-
-
-def visible(text: str) -> str:
-    """Spell out the characters that would act on a terminal or break an XML file."""
-    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
-
-
-def cell_width(text: str) -> int:
-    """How many columns of a terminal the text takes."""
-    if text.isascii():
-        return len(text)
-    total = last = 0
-    for before, character in zip(" " + text, text, strict=False):
-        if character == _EMOJI_STYLE:
-            total, last = total + (last == 1), 2
-        elif unicodedata.category(character) in ("Mn", "Me", "Cf") or "\u1160" <= character <= "\u11ff":
-            continue
-        elif last != 2 or not (before == _JOINER or "\U0001f3fb" <= character <= "\U0001f3ff"):
-            last = 2 if unicodedata.east_asian_width(character) in "WF" else 1
-            total += last
-    return total
 
 
 def lay_out(tree: Tree, measure: Callable[[str], int], gap: int) -> list[Place]:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple, NoReturn, TypeVar
 
+from headwise._core.lettering import cell_width, visible
 from headwise.errors import InputError
 from headwise.text.escapes import escape_token, unescape_token
 from headwise.trees.search._relations import Relation
@@ -146,8 +147,6 @@ def parse_pattern(text: str, source: str | None = None, line: int = 1, start: in
 
 def pattern_error(message: str, text: str, at: int, source: str | None, line: int) -> PatternError:
     """An error that shows the line of `text` which holds the offset `at`, with a caret."""
-    from headwise.trees.pictures.layout import cell_width, visible
-
     reach = 100  # characters shown on each side
     before, after = text[:at].rpartition("\n")[2], text[at:].partition("\n")[0]
     left, right = (visible(part.replace("\t", " ")) for part in (before[-reach:], after[:reach]))
