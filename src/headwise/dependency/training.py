@@ -110,6 +110,8 @@ def train_bundle(
         "floor": _FLOOR,
         "split_hyphens": splits_hyphens(example.tokens for example in examples),
     }
+    if profile is not None:
+        metadata["profile"] = profile.to_dict()
     sections = {
         "tagset": tagset.to_bundle(),
         "tagger": tagger.bundle,

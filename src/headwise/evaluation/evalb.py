@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import re
 import warnings
@@ -19,7 +20,7 @@ from headwise.text.escapes import unescape_token
 from headwise.text.files import read_lines, source_name
 from headwise.trees import Tree, _walk
 from headwise.trees.formats._scanner import WRAPPERS, Scanner
-from headwise.trees.formats.penn import scan_trees
+from headwise.trees.formats.reader import scan_trees
 
 VALID, ERROR, SKIPPED = range(3)  # a sentence's status, as the report numbers it
 
@@ -27,6 +28,7 @@ _NUMBERS = {"DEBUG": None, "MAX_ERROR": "max_errors", "CUTOFF_LEN": "cutoff", "L
 _LABELS = {"DELETE_LABEL": "deleted", "DELETE_LABEL_FOR_LENGTH": "not_in_length", "QUOTE_LABEL": "quote_tags"}
 _PAIRS = {"EQ_LABEL": "equal_labels", "EQ_WORD": "equal_words"}
 _QUOTE_WORDS = ("'", '"', "/")
+_MOST_QUOTE_PAIRS = 1_000_000  # in one sentence; EVALB itself has room for 20 quotes on each side
 _SUFFIX = re.compile("[-=].*")
 _RULE = "=" * 76
 
@@ -80,8 +82,15 @@ class Row(NamedTuple):
 class _Side(NamedTuple):
     words: list[str]
     tags: list[str]
-    kept: list[bool]
+    kept: list[int]  # how many times each token is scored
     phrases: list[Bracket]
+
+
+@dataclass
+class _Quote:
+    token: int
+    scored_before: int
+    deleted: bool
 
 
 def score_files(
@@ -242,34 +251,38 @@ def _align(gold: _Side, test: _Side, parameters: Parameters) -> str | None:
 
 
 def _restore_quotes(gold: _Side, test: _Side, parameters: Parameters) -> None:
-    """Put back a quote that one side deleted as punctuation where the other took it for a word."""
+    """Put back a quote that one side deleted as punctuation where the other took it for a word.
 
-    def is_quote(side: _Side, at: int) -> bool:
-        return (
-            at < len(side.words) and side.words[at] in _QUOTE_WORDS and side.tags[at] in parameters.quote_tags
+    As in EVALB, two quotes face each other when as many scored words stand before each. A restored quote
+    counts as such a word from then on, for itself too, so that it can be restored twice.
+    """
+    ours, theirs = (_quotes(side, parameters) for side in (gold, test))
+    if len(ours) * len(theirs) > _MOST_QUOTE_PAIRS:
+        return
+    for their_rank, their_quote in enumerate(theirs):
+        place = their_quote.scored_before
+        for our_rank, our_quote in enumerate(ours):
+            if our_quote.scored_before != place or our_quote.deleted == their_quote.deleted:
+                continue
+            side, later = (gold, ours[our_rank:]) if our_quote.deleted else (test, theirs[their_rank:])
+            side.kept[later[0].token] += 1
+            for quote in later:
+                quote.scored_before += 1
+
+
+def _quotes(side: _Side, parameters: Parameters) -> list[_Quote]:
+    before = itertools.accumulate(side.kept, initial=0)
+    return [
+        _Quote(token, scored, not kept)
+        for token, (word, tag, kept, scored) in enumerate(
+            zip(side.words, side.tags, side.kept, before, strict=False)
         )
-
-    ours = theirs = 0
-    while ours < len(gold.kept) or theirs < len(test.kept):
-        deleted: list[list[int]] = [[], []]  # the quotes before each side's next scored word
-        ends = []
-        for side, at, quotes in zip((gold, test), (ours, theirs), deleted, strict=True):
-            while at < len(side.kept) and not side.kept[at]:
-                quotes += [at] * is_quote(side, at)
-                at += 1
-            ends.append(at)
-        ours, theirs = ends
-        if deleted[0] and is_quote(test, theirs) and not is_quote(gold, ours):
-            ours = deleted[0][0]
-            gold.kept[ours] = True
-        elif deleted[1] and is_quote(gold, ours) and not is_quote(test, theirs):
-            theirs = deleted[1][0]
-            test.kept[theirs] = True
-        ours, theirs = ours + 1, theirs + 1
+        if word in _QUOTE_WORDS and tag in parameters.quote_tags
+    ]
 
 
 def _kept(items: list[str], side: _Side) -> list[str]:
-    return [item for item, kept in zip(items, side.kept, strict=True) if kept]
+    return [item for item, times in zip(items, side.kept, strict=True) for _ in range(times)]
 
 
 def _score(gold: _Side, test: _Side, parameters: Parameters) -> SentenceScore:

@@ -9,6 +9,7 @@ from typing import TypeVar
 from headwise.errors import InputError
 from headwise.text.forms import normal_form
 from headwise.trees import Profile, Tree
+from headwise.trees.formats.nltk import as_tree, is_nltk_tree
 from headwise.trees.induction import profile_of_stream
 
 _Gold = TypeVar("_Gold")
@@ -55,8 +56,5 @@ def tree_pairs(
 
 
 def _trees(trees: Iterable[Tree] | Tree) -> Iterator[Tree]:
-    for item in [trees] if isinstance(trees, Tree | str) or hasattr(trees, "tree") else trees:
-        tree = getattr(item, "tree", item)  # a parser's result stands for its tree
-        if not isinstance(tree, Tree):
-            raise TypeError(f"expected trees, not {type(item).__name__}: use read_trees or Tree.from_string")
-        yield tree
+    single = isinstance(trees, Tree | str) or hasattr(trees, "tree") or is_nltk_tree(trees)
+    return map(as_tree, [trees] if single else trees)  # type: ignore[arg-type]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from headwise.evaluation.counts import Counts, Tally, percentage
 from headwise.evaluation.pairs import check_words, tree_pairs
 from headwise.trees import Profile, Tree, _walk, normalise
-from headwise.trees.formats.penn import rooted
+from headwise.trees.formats.reader import rooted
 from headwise.trees.profile import EMPTY_TAG
 
 Bracket = tuple[str, int, int]  # label, start, end
@@ -163,7 +163,7 @@ class BracketReader:
         return words, tags, renumber(phrases[1:], overt)
 
 
-def renumber(brackets: Iterable[Bracket], kept: Iterable[bool]) -> list[Bracket]:
+def renumber(brackets: Iterable[Bracket], kept: Iterable[int]) -> list[Bracket]:
     """Count positions in kept tokens only, and drop the brackets that hold none."""
     at = list(itertools.accumulate(kept, initial=0))
     return [(label, at[start], at[end]) for label, start, end in brackets if at[start] < at[end]]

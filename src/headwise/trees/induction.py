@@ -20,10 +20,15 @@ from headwise.trees.tree import Tree
 
 _Rules = Counter[tuple[str, ...]]  # how often a category has each sequence of children
 
+ADAPTED = "english, adapted"  # the name of a profile that was not built in, given or induced whole
+
 _SAMPLE = 10_000  # trees; more do not change the rules
 _OPENING = 200  # trees of a stream, by which its profile is told
+_FOREIGN_OPENING = 2000  # likewise, if no built-in profile fits: rare marks have to be seen
+_LEAF_SAMPLE = 5000  # trees
 _MARKUP = ("ID", "CODE")
-_NAMED_EMPTY = re.compile(r"\*(T|ICH|RNR|EXP|exp|PRO|pro|con|arb|OP)\*")
+_NAMED_EMPTY = re.compile(r"\*(T|ICH|RNR|EXP|exp|PRO|pro|con|arb|OP|0|speaker|hearer)\*")
+_COMPLEMENTISER = "C"  # The Penn historical corpora write a missing "that" as (C 0).
 _QUOTES = ('"', "'")
 
 
@@ -42,18 +47,32 @@ def choose_profile(trees: Sequence[Tree]) -> Profile:
     return profile
 
 
-def profile_for(trees: Sequence[Tree]) -> Profile:
-    """The built-in profile that fits the trees, or else the English one."""
-    return built_in_profile(trees) or Profile.load()
+def profile_for(trees: Sequence[Tree], model: Profile | None = None) -> Profile:
+    """The profile by which to take words from these trees and to score them.
+
+    A `model`'s own profile holds, unless it is a built-in one. Otherwise it is the built-in one that fits, or
+    else the English one with the leaves and the punctuation that the trees prove to have.
+    """
+    if model is not None and model not in map(Profile.load, BUILT_IN):
+        return model
+    return built_in_profile(trees) or _adapted(trees[:_FOREIGN_OPENING])
 
 
-def profile_of_stream(
-    trees: Iterable[Tree], otherwise: Profile | None = None
-) -> tuple[Profile, Iterator[Tree]]:
-    """The built-in profile that fits the first trees, or else `otherwise` or the English one; and all trees."""
+def profile_of_stream(trees: Iterable[Tree], model: Profile | None = None) -> tuple[Profile, Iterator[Tree]]:
+    """What `profile_for` makes of the first trees; and all the trees."""
     rest = iter(trees)
     first = list(islice(rest, _OPENING))
-    return built_in_profile(first) or otherwise or Profile.load(), chain(first, rest)
+    if built_in_profile(first) is None:
+        first += islice(rest, _FOREIGN_OPENING - _OPENING)
+    return profile_for(first, model), chain(first, rest)
+
+
+def _adapted(trees: Sequence[Tree]) -> Profile:
+    english, syntax = Profile.load(), _leaf_syntax(trees)
+    leaves = Profile({**syntax, "head_rules": {}})
+    punctuation, _, _ = _punctuation([normalise(tree, leaves) for tree in trees])
+    marks = _names(punctuation | english.punctuation_tags)
+    return Profile({**english.to_dict(), **syntax, "name": ADAPTED, "punctuation_tags": marks})
 
 
 def built_in_profile(trees: Sequence[Tree]) -> Profile | None:
@@ -117,16 +136,40 @@ def _names(names: Iterable[str]) -> str:
 
 
 def _leaf_syntax(trees: Sequence[Tree]) -> dict[str, str]:
-    pairs = [pair for tree in trees[:: len(trees) // 1000 + 1] for pair in tree.pos()]
+    """The fields of a profile that tell words from markup, lemmas and empty elements."""
+    uses: Counter[tuple[str, str]] = Counter()
+    categories: set[str] = set()
+    for tree in trees[:: len(trees) // _LEAF_SAMPLE + 1]:
+        words, tags, phrases = _walk.flatten(tree)
+        uses.update(zip(words, tags, strict=True))
+        categories.update(Profile.split_label(label)[0] for label, _, _ in phrases)
     # In some tag sets these are ordinary tags, but then the words are ordinary too.
-    markup = {tag for word, tag in pairs if tag in _MARKUP and not word.isalpha()}
-    words = [word for word, tag in pairs if tag not in markup and tag != EMPTY_TAG]
+    markup = {tag for word, tag in uses if tag in _MARKUP and not word.isalpha()}
+    overt = {pair: count for pair, count in uses.items() if pair[1] not in markup and pair[1] != EMPTY_TAG}
     syntax = {"dropped": _names(markup)}
-    if sum("-" in word[1:-1] for word in words) > 0.7 * len(words):
+    plain = [(word, count) for (word, _), count in overt.items() if word[:1] != "*" and word != "0"]
+    if sum(count for word, count in plain if "-" in word[1:-1]) > 0.7 * sum(count for _, count in plain):
         syntax.update(lemma_separator="-", empty_words="0", empty_prefixes="*", never_empty_tags="NUM")
-    else:
-        syntax["empty_prefixes"] = _names({found[0] for found in map(_NAMED_EMPTY.match, words) if found})
+    elif not any(tag == EMPTY_TAG for _, tag in uses):
+        syntax.update(
+            _empty_elements([(word, Profile.split_label(tag)[0]) for word, tag in overt], categories)
+        )
     return syntax
+
+
+def _empty_elements(leaves: list[tuple[str, str]], categories: set[str]) -> dict[str, str]:
+    """Where there is no -NONE-, an empty element stands straight under a phrase: (NP-SBJ *pro*), (WNP 0)."""
+    tags = {tag for word, tag in leaves if word[:1] != "*" and word != "0"}
+    starred = {
+        tag for word, tag in leaves if word[:1] == "*" and (tag in categories or _NAMED_EMPTY.match(word))
+    }
+    if not starred:
+        return {}
+    zeros = {
+        tag for word, tag in leaves if word == "0" and (tag in categories - tags or tag == _COMPLEMENTISER)
+    }
+    never = {tag for _, tag in leaves} - starred - zeros
+    return {"empty_prefixes": "*", "empty_words": "0" * bool(zeros), "never_empty_tags": _names(never)}
 
 
 def _punctuation(trees: Sequence[Tree]) -> tuple[set[str], set[str], set[str]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 
 from headwise.trees import _walk
-from headwise.trees.formats.penn import rooted
+from headwise.trees.formats.reader import rooted
 from headwise.trees.profile import EMPTY_TAG, Profile
 from headwise.trees.tree import ROOT, Tree
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from headwise.errors import InputError
+from headwise.storage import is_model_file, load_model
 from headwise.text.files import read_text
 from headwise.trees.tree import Tree
 
@@ -97,7 +98,14 @@ class Profile:
             return _built_in(name)
         source = os.fspath(name)
         if not os.path.exists(source):
-            raise InputError(f"there is no profile {source!r}: give {', '.join(BUILT_IN)} or a JSON file")
+            raise InputError(
+                f"there is no profile {source!r}: give {', '.join(BUILT_IN)} or a JSON file or model"
+            )
+        if os.path.isfile(source) and is_model_file(source):
+            stored = load_model(source, "parser", "dependency").metadata.get("profile")
+            if stored is None:
+                raise InputError("this model did not learn from trees, and has no profile", source)
+            return Profile(stored, source)
         try:
             data = json.loads("".join(read_text(source)))
         except json.JSONDecodeError as error:

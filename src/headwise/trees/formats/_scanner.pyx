@@ -1,7 +1,7 @@
 """Cuts UTF-8 text into bracketed trees.
 
 Brackets are counted first, to find where an entry ends, and nodes are built only afterwards. So a fault
-spoils one entry and not its neighbours.
+spoils one entry and not its neighbours. Plain Penn style never leaves compiled code; `leaves.py` judges the rest.
 """
 
 cimport cython
@@ -12,6 +12,7 @@ from libc.stdint cimport uint32_t
 from libc.string cimport memchr, memcmp
 
 from headwise.errors import InputError, LimitError
+from headwise.trees.formats import leaves
 
 
 cdef extern from "Python.h":
@@ -21,6 +22,9 @@ cdef extern from "Python.h":
 cdef enum:
     DEPTH_LIMIT = 1000000
     LOOKAHEAD = 1 << 20  # bytes searched for the end of a tree whose lines are not indented
+    SHORT_LOOKAHEAD = 1 << 14  # once such a search has failed, so that many faults do not take long
+    EVIDENCE = 4096  # bytes on each side of a leaf with two words, which tell whether the second is a lemma
+    PASSING_TREES = 3  # at the margin inside an open tree, after which it is taken to lack a bracket
     HABIT = 10  # entries after which a file is known to keep its margin for the starts of trees
     MOST_REMEMBERED = 1 << 15
     MORE = -1  # the answer depends on text yet to come
@@ -86,8 +90,13 @@ cdef class Memo:
 
 @cython.final
 cdef class Scanner:
-    """Takes whole lines, and gives a tree or an InputError for each entry that they complete."""
+    """Takes whole lines, and gives a tree or an InputError for each entry that they complete.
 
+    `sieve(buffer, start, end)`, if set, may return something to give in place of an entry that has no metadata
+    and no escaped bracket. `convert(tree, line)`, if set, replaces each tree, or raises InputError.
+    """
+
+    cdef public object sieve, convert
     cdef type tree_type
     cdef object unescape, source
     cdef Memo labels, words
@@ -100,9 +109,12 @@ cdef class Scanner:
     cdef Py_ssize_t counted, line, column  # an offset, its line from 1, and its column in characters from 0
     cdef Py_ssize_t indented  # entries that kept clear of the margin; -1 once one did not
     cdef bint spans_lines  # some entry has run over several lines
-    cdef bint lost  # a search for the end of a tree has failed, and is not to be repeated
+    cdef bint lost  # a search for the end of a tree has failed
     cdef bint in_prose  # the last entry was stray text, so more of it is the same fault
     cdef bint overclosed  # the entry just measured closes more brackets than it opens
+    cdef bint lemmas  # leaves are (TAG word lemma)
+    cdef bint escapes  # a bracket after a backslash is a character
+    cdef bint metadata  # the buffer may hold a META node
 
     def __cinit__(self, tree_type, unescape, source):
         self.tree_type, self.unescape, self.source = tree_type, unescape, source
@@ -124,6 +136,8 @@ cdef class Scanner:
             self.buffer += b"\n"
         self.waiting, self.waiting_size = [], 0
         self.text, self.size, self.final = self.buffer, len(self.buffer), final
+        self.escapes = self.escapes or (b"\\" in self.buffer and leaves.escapes_brackets(self.buffer))
+        self.metadata = b"(META" in self.buffer
         self.labels.make_room(self.total_size // 32)
         self.words.make_room(self.total_size // 8)
         done = self.scan(entries)
@@ -144,12 +158,21 @@ cdef class Scanner:
                 end = self.measure(at)
                 if end != MORE:
                     self.in_prose = False
-                    self.build(at, end, entries)
+                    taken = self.sieve(self.buffer, at, end) if self.may_sift(at, end) else None
+                    if taken is None:
+                        self.build(at, end, entries)
+                    else:
+                        entries.append(taken)
             else:
                 end = self.pass_text(at, entries)
             if end == MORE:
                 return at
             at = end
+
+    cdef bint may_sift(self, Py_ssize_t start, Py_ssize_t end) except -1:
+        if self.sieve is None or self.escapes or self.convert is not None:
+            return False
+        return not self.metadata or self.buffer.find(b"(META", start, end) < 0
 
     cdef Py_ssize_t pass_text(self, Py_ssize_t at, list entries) except -2:
         """Pass over a comment, or report a line that is neither comment nor tree."""
@@ -176,9 +199,33 @@ cdef class Scanner:
         return <const char*>memchr(self.text + at, c'\n', self.size - at) - self.text
 
     cdef Py_ssize_t symbol_end(self, Py_ssize_t at) noexcept:
-        while is_symbol(self.text[at]):
+        while is_symbol(self.text[at]) or self.is_escaped(at):
             at += 1
         return at
+
+    cdef inline bint is_escaped(self, Py_ssize_t at) noexcept:
+        return self.escapes and at > 0 and self.text[at - 1] == c'\\' and not is_space(self.text[at])
+
+    cdef Py_ssize_t past_spaces(self, Py_ssize_t at, Py_ssize_t end) noexcept:
+        while at < end and is_space(self.text[at]):
+            at += 1
+        return at
+
+    cdef Py_ssize_t past_node(self, Py_ssize_t at, Py_ssize_t end) noexcept:
+        """Where the node that opens at `at` has closed, or else `end`."""
+        cdef Py_ssize_t depth = 1
+        at += 1
+        while at < end and depth:
+            if not self.is_escaped(at):
+                depth += (self.text[at] == c'(') - (self.text[at] == c')')
+            at += 1
+        return at
+
+    cdef bint opens_alike(self, Py_ssize_t first, Py_ssize_t second) noexcept:
+        cdef Py_ssize_t length = self.symbol_end(second + 1) - second
+        return not is_symbol(self.text[first + length]) and memcmp(
+            self.text + first, self.text + second, length
+        ) == 0
 
     cdef bint opens_wrapper(self, Py_ssize_t at) noexcept:
         cdef Py_ssize_t length
@@ -195,19 +242,22 @@ cdef class Scanner:
     cdef Py_ssize_t measure(self, Py_ssize_t start) noexcept:
         """Find where the entry ends: one tree with any others on its line, or the whole of a broken one."""
         cdef const char* text = self.text
-        cdef Py_ssize_t at, first, depth = 0, indent = 0, margin = -1
-        cdef char c, last = 0
+        cdef Py_ssize_t at, first, depth = 0, indent = 0
+        cdef Py_ssize_t margin = -1, margin_depth = 0, passing = 0  # of the first line that is not indented
+        cdef bint closed_any = False
+        cdef char c
         while indent < start and text[start - indent - 1] != c'\n':
             indent += 1
         self.overclosed = False
         for at in range(start, self.size):
             c = text[at]
+            if self.is_escaped(at):
+                continue
             if c == c'(':
                 depth += 1
-                last = c
             elif c == c')':
                 depth -= 1
-                last = c
+                closed_any = True
                 self.overclosed |= depth < 0
             elif c == c'\n':
                 first = at + 1
@@ -229,20 +279,20 @@ cdef class Scanner:
                         self.indented += 1
                     return at
                 self.spans_lines = True
-                if text[first] == c'(' and first - at - 1 <= indent:
-                    if self.opens_wrapper(first):
-                        return at
+                if text[first] in b"(#" and first - at - 1 <= indent:
+                    if closed_any and text[first] == c'(' and self.opens_wrapper(first):
+                        return margin if margin >= 0 and text[margin + 1] == c'#' else at
                     if margin < 0:
-                        if self.lost or (self.indented >= HABIT and last == c')'):
-                            return at
-                        margin = at
-                    elif at - margin > LOOKAHEAD:
+                        margin, margin_depth = at, depth if closed_any else -1
+                    # Without this, a surplus bracket far below could hide the lack of one here.
+                    passing += self.indented >= HABIT and depth == margin_depth and self.opens_alike(start, first)
+                    if passing == PASSING_TREES:
+                        return margin
+                    if at - margin > (SHORT_LOOKAHEAD if self.lost else LOOKAHEAD):
                         self.lost = True
                         return margin
             elif depth <= 0 and not is_space(c) and not self.overclosed and self.is_comment(at):
                 return at
-            elif not is_space(c):
-                last = c
         if not self.final:
             return MORE
         if depth > 0 and margin >= 0:
@@ -256,7 +306,7 @@ cdef class Scanner:
     cdef int build(self, Py_ssize_t at, Py_ssize_t end, list entries) except -1:
         """Add the entry's trees. Nothing in an entry with too many closing brackets can be trusted."""
         cdef list trees = []
-        cdef Py_ssize_t depth, start
+        cdef Py_ssize_t start
         while at < end:
             if is_space(self.text[at]):
                 at += 1
@@ -269,10 +319,7 @@ cdef class Scanner:
                     entries.append(error)
                     return 0
                 trees.append(error)
-                depth, at = 1, start + 1
-                while at < end and depth:
-                    depth += (self.text[at] == c'(') - (self.text[at] == c')')
-                    at += 1
+                at = self.past_node(start, end)
         entries += trees
         return 0
 
@@ -289,10 +336,11 @@ cdef class Scanner:
                     raise self.error(at, f"a bracket follows the word {word[0][:40]!r}: add ) after the word")
                 if depth == DEPTH_LIMIT:
                     raise self.error(at, f"the tree is past the limit of {MAX_DEPTH:,} levels", LimitError)
+                if self.metadata and depth == 1 and leaves.is_metadata(self.buffer, at, end, stack[0] == ""):
+                    at = self.past_node(at, end)
+                    continue
                 opened = at
-                at += 1
-                while at < end and is_space(text[at]):
-                    at += 1
+                at = self.past_spaces(at + 1, end)
                 stop = self.symbol_end(at) if at < end else at
                 if stop == at and depth and not (depth == 1 and stack[0] in WRAPPERS):
                     raise self.error(opened, "this bracket has no label: add one, or close the tree before it")
@@ -304,11 +352,13 @@ cdef class Scanner:
                 children, word = take_children(stack) if word is None else word, None
                 label = stack[len(stack) - 1]
                 if not children and not (depth <= 2 and label in WRAPPERS):
-                    raise self.error(opened, f"({label[:40]} ) has no word: add the word, or remove the node")
+                    if is_space(text[at - 1]) or not leaves.is_punctuation(label):
+                        raise self.error(opened, f"({label[:40]} ) has no word: add the word, or remove the node")
+                    children = (label,)
                 stack[len(stack) - 1] = self.node(label, children)
                 at, depth = at + 1, depth - 1
                 if not depth:
-                    trees.append(stack[0])
+                    trees.append(stack[0] if self.convert is None else self.converted(stack[0], start))
                     return at
             elif word is not None or not depth or type(stack[len(stack) - 1]) is not str:
                 raise self.error(
@@ -318,8 +368,34 @@ cdef class Scanner:
             else:
                 stop = self.symbol_end(at)
                 word = self.word(at, stop)
+                if text[stop] != c')':
+                    word, stop = self.annotated_word(word, stop, end)
                 at = stop
         raise self.error(start, f"the tree that starts here is never closed: add the {depth} missing )")
+
+    cdef tuple annotated_word(self, tuple word, Py_ssize_t at, Py_ssize_t end):
+        """Read on after a word, over its lemma or notes if it has any. Return the leaf and where to go on."""
+        cdef Py_ssize_t stop, after = self.past_spaces(at, end)
+        cdef list words = [word[0]]
+        while after < end and is_symbol(self.text[after]):
+            stop = self.symbol_end(after)
+            words.append(self.word(after, stop)[0])
+            after = self.past_spaces(stop, end)
+        if after == end:
+            return word, at
+        if leaves.opens_field(self.buffer, after):
+            while after < end and self.text[after] == c'(' and leaves.opens_field(self.buffer, after):
+                after = self.past_spaces(self.past_node(after, end), end)
+            return (" ".join(words),), after
+        if len(words) == 2 and self.text[after] == c')':
+            self.lemmas = self.lemmas or leaves.has_lemma_column(self.buffer[max(at - EVIDENCE, 0):at + EVIDENCE])
+            if self.lemmas:
+                return word, after
+        return word, at
+
+    cdef object converted(self, tree, Py_ssize_t start):
+        self.locate(start)
+        return self.convert(tree, self.line)
 
     cdef object node(self, label, tuple children):
         node = PyType_GenericAlloc(self.tree_type, 0)
@@ -345,6 +421,8 @@ cdef class Scanner:
         word = self.words.find(self.text + start, end - start)
         if word is None:
             spelling = self.decode(start, end)
+            if self.escapes:
+                spelling = spelling.replace("\\(", "(").replace("\\)", ")")
             word = (self.unescape(spelling) if "-" in spelling else spelling,)
             self.words.keep(self.text + start, end - start, word)
         return <tuple>word
