@@ -11,21 +11,20 @@ from headwise.tagging.trigram.hmm_tagger import TaggedSentence
 from headwise.text.conllu import Sentence, read_conllu
 from headwise.text.detection import detect_format
 from headwise.text.files import Peeked, expand, source_name
-from headwise.text.tagged import read_columns, read_tagged
-from headwise.trees import Profile, Tree, read_trees
+from headwise.text.skipping import Skipper
+from headwise.text.tagged import ColumnFile, looks_like_columns, read_tagged, tag_separator
+from headwise.trees import Tree, read_trees
 from headwise.trees.induction import profile_of_stream
 from headwise.trees.normalising import tagged_words
 
 CONLLU_COLUMNS = ("upos", "xpos", "feats")
-_NO_MARKUP = Profile({"head_rules": {}})
 
 
 def tagged_format(path: StrPath, encoding: str | None) -> tuple[str, Peeked]:
     """Return "trees", "conllu", "tagged" or "columns", and what to give a reader in place of `path`."""
     kind, source = detect_format(path, encoding)
     if kind is None:
-        items = " ".join(source.head[:2000].strip().split("\n")[:20]).split()
-        kind = "tagged" if 2 * sum("/" in item[1:-1] for item in items) > len(items) else "columns"
+        kind = "tagged" if tag_separator(source.head) and not looks_like_columns(source.head) else "columns"
     return kind, source
 
 
@@ -53,13 +52,11 @@ def read_tagged_sentences(
             for sentence in read_conllu(source, **options):
                 yield sentence.tokens, sentence.column(str(column or "upos"))
         elif kind == "columns":
-            if isinstance(column, str) or (column is not None and column < 2 and column != -1):
-                raise InputError(
-                    f"this file has columns without names: give a number from 2, not {column!r}",
-                    source_name(name),
-                )
-            for columns in read_columns(source, at_least=max(column or 2, 2), **options):
-                yield columns[0], columns[-1 if column == -1 else (column or 2) - 1]
+            file = ColumnFile(source, encoding)
+            with Skipper(skip_invalid, "sentence") as skipper:
+                for block in file.blocks(skipper):
+                    if block.rows:
+                        yield file.words(block), block.column(file.place_of(column, len(block.rows[0])))
         elif kind == "trees":
             yield from _from_trees(read_trees(source, **options))
         elif kind == "tagged":
@@ -89,5 +86,5 @@ def as_tagged(sentences: Iterable[Any]) -> list[TaggedSentence]:
 
 def _from_trees(trees: Iterable[Tree]) -> Iterator[TaggedSentence]:
     """The words and tags that the parser would learn from."""
-    profile, trees = profile_of_stream(trees, _NO_MARKUP)
+    profile, trees = profile_of_stream(trees)
     return (tagged_words(tree, profile) for tree in trees)

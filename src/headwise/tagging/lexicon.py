@@ -20,7 +20,7 @@ WordTags = Mapping[str, Collection[str]]
 
 def read_lexicon(path: StrPath, *, encoding: str | None = None) -> dict[str, list[str]]:
     """Read lines of a word and its tags. A word may recur; one that holds a space ends at a tab."""
-    lexicon: dict[str, list[str]] = {}
+    entries = []
     for number, line in enumerate(read_lines(path, encoding), 1):
         word, tab, rest = line.strip().partition("\t")
         fields = [word.strip(), *rest.split()] if tab else word.split()
@@ -28,10 +28,37 @@ def read_lexicon(path: StrPath, *, encoding: str | None = None) -> dict[str, lis
             message = f"{fields[0]!r} has no tag. Write a word and then its tags, with spaces between."
             raise InputError(message, source_name(path), number)
         if fields:
-            lexicon[fields[0]] = list(dict.fromkeys([*lexicon.get(fields[0], ()), *fields[1:]]))
-    if not lexicon:
+            entries.append(fields)
+    if not entries:
         raise InputError("the lexicon is empty. Write a word and its tags on each line.", source_name(path))
+    tags = slice(1, None)
+    if lemma := _lemma_field(entries):
+        tags = slice(3 - lemma, None, 2)
+        warnings.warn(
+            f"{source_name(path)} gives a lemma {'before' if lemma == 1 else 'after'} each tag, such as "
+            f"{entries[0][lemma][:40]!r}: the lemmas are left out",
+            HeadwiseWarning,
+            stacklevel=2,
+        )
+    lexicon: dict[str, list[str]] = {}
+    for fields in entries:
+        lexicon[fields[0]] = list(dict.fromkeys([*lexicon.get(fields[0], ()), *fields[tags]]))
     return lexicon
+
+
+def _lemma_field(entries: list[list[str]]) -> int | None:
+    """Where the first lemma is if tags and lemmas alternate, as TreeTagger and FreeLing have them."""
+    if not all(len(fields) % 2 for fields in entries):
+        return None
+    for place in (2, 1):
+        lemmas = [(fields[0], fields[place]) for fields in entries]
+        alike = sum(
+            word[:2].casefold() == lemma[:2].casefold() and not lemma.isupper() for word, lemma in lemmas
+        )
+        # TreeTagger writes a hyphen for no lemma.
+        if 2 * (alike + sum(lemma == "-" for _, lemma in lemmas)) >= len(entries):
+            return place
+    return None
 
 
 def normal_lexicon(lexicon: WordTags) -> dict[str, list[str]]:
