@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from headwise.errors import InputError
 from headwise.estimation.interpolation import Floats
 
 _USUAL_DISCOUNTS = (0.5, 1.0, 1.5)
@@ -26,9 +29,21 @@ class Spectrum:
     types: Floats
 
     @classmethod
-    def of(cls, counts: ArrayLike) -> Spectrum:
+    def of(cls, counts: ArrayLike | Iterable[float] | Mapping[Any, float]) -> Spectrum:
         """The spectrum of one count for each event."""
-        values, types = np.unique(np.asarray(counts), return_counts=True)
+        if isinstance(counts, Mapping):
+            counts = counts.values()
+        array = np.asarray(counts)
+        if (
+            array.dtype == object and array.ndim == 0 and isinstance(counts, Iterable)
+        ):  # a view or a generator
+            array = np.array(list(counts))
+        if array.dtype == object:
+            with contextlib.suppress(TypeError, ValueError):
+                array = array.astype(np.float64)
+        if array.dtype.kind not in "biuf":
+            raise InputError("the counts must be numbers: to count words, give collections.Counter(words)")
+        values, types = np.unique(array, return_counts=True)
         return cls(values[values > 0].astype(np.float64), types[values > 0].astype(np.float64))
 
     @classmethod

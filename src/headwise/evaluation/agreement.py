@@ -6,7 +6,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +17,10 @@ Floats = NDArray[np.float64]
 
 MAX_LABELS = 2000
 _ROUNDS = 2000  # at most, of any iterative fit
+_SETTLED = 1e-6  # the change in a round at which such a fit stops
+_DOUBT = 0.01  # spread over all latent classes at the start, as EM never leaves a probability of 0
+_FLOOR = 1e-9  # added to expected counts, so that their logs are finite
+_MISSING = -1  # in place of a label's number
 
 
 class Fit(NamedTuple):
@@ -39,15 +43,16 @@ class Agreement:
     Methods that compare two judges take their positions, and by default the first two.
     """
 
-    def __init__(self, taggings: Iterable[Iterable[str]]) -> None:
+    def __init__(self, taggings: Iterable[Iterable[Any]]) -> None:
         given = list(taggings)
         if len(given) < 2 or any(isinstance(tagging, str) for tagging in given):
             raise InputError("give a list of labels for each of two or more judges")
         listed = [list(tagging) for tagging in given]
         if len(set(map(len, listed))) > 1:
             sizes = ", ".join(f"{len(tagging):,}" for tagging in listed)
-            raise InputError(f"the judges have {sizes} labels: each must label every item")
-        self._count(Counter(zip(*listed, strict=True)))
+            raise InputError(f"the judges have {sizes} labels: give each a label or None for every item")
+        present = ([None if _is_missing(label) else label for label in tagging] for tagging in listed)
+        self._count(Counter(zip(*present, strict=True)))
 
     @classmethod
     def from_table(cls, table: ArrayLike, labels: Sequence[str] | None = None) -> Agreement:
@@ -60,13 +65,18 @@ class Agreement:
         agreement._count({(names[i], names[j]): counts[i, j] for i, j in np.argwhere(counts)})
         return agreement
 
-    def _count(self, patterns: Mapping[tuple[str, ...], float]) -> None:
+    def _count(self, patterns: Mapping[tuple[Any, ...], float]) -> None:
+        """A pattern has each judge's label for an item, or None."""
+        patterns = {pattern: n for pattern, n in patterns.items() if len(pattern) - pattern.count(None) > 1}
         if not patterns:
-            raise InputError("there are no items to compare")
-        self.labels: list[str] = sorted({label for pattern in patterns for label in pattern})
+            raise InputError("there are no items to compare: at least one needs labels from two judges")
+        try:
+            self.labels: list[str] = sorted({label for pattern in patterns for label in pattern} - {None})
+        except TypeError:
+            raise InputError("the labels mix text and numbers: give them all as one or the other") from None
         if len(self.labels) > MAX_LABELS:
             raise LimitError(f"there are more labels than the limit of {MAX_LABELS:,}: are these words?")
-        numbers = {label: number for number, label in enumerate(self.labels)}
+        numbers = {None: _MISSING, **{label: number for number, label in enumerate(self.labels)}}
         self._patterns = np.array([[numbers[label] for label in pattern] for pattern in patterns])
         self._counts = np.array(list(patterns.values()), np.float64)
         self.judges: int = self._patterns.shape[1]
@@ -77,17 +87,31 @@ class Agreement:
     def table(self, first: int = 0, second: int = 1) -> Floats:
         """The confusion table in the order of `labels`, with a row for each of the first judge's."""
         size = len(self.labels)
-        cells = self._patterns[:, first] * size + self._patterns[:, second]
-        return np.bincount(cells, self._counts, size * size).astype(np.float64).reshape(size, size)
+        rows, columns = self._patterns[:, first], self._patterns[:, second]
+        both = (rows != _MISSING) & (columns != _MISSING)
+        cells = (rows * size + columns)[both]
+        return np.bincount(cells, self._counts[both], size * size).astype(np.float64).reshape(size, size)
 
     def observed(self, judges: Sequence[int] | None = None) -> float:
         """The share of items on which two judges agree, averaged over all pairs of these judges or of all."""
-        return float(np.trace(sum(self._shares(judges))))
+        return float(np.trace(self._pooled(judges)))
 
     def kappa(self, judges: Sequence[int] | None = None) -> float:
         """Cohen's kappa, or for more than two judges Davies and Fleiss's. It is NaN if there is one label."""
-        shares = self._shares(judges)
-        chance = sum(table.sum(axis=1) @ table.sum(axis=0) for table in shares) * len(shares)
+        labels = self._patterns[:, self._chosen(judges)]
+        present = labels != _MISSING
+        weights = present * (self._counts * (present.sum(axis=1) > 1))[:, None]
+        shared = np.triu(weights.T @ present, 1)  # how many items each two judges both labelled
+        if not shared.any():
+            return math.nan
+        uses = np.array(
+            [
+                np.bincount(own.clip(0), weight, len(self.labels))
+                for own, weight in zip(labels.T, weights.T, strict=True)
+            ]
+        )
+        habits = _ratio(uses, np.broadcast_to(uses.sum(axis=1, keepdims=True), uses.shape))
+        chance = (shared * (habits @ habits.T)).sum() / shared.sum()
         return float((self.observed(judges) - chance) / (1 - chance)) if chance < 1 - 1e-12 else math.nan
 
     def distinguishability(self, judges: Sequence[int] | None = None) -> dict[tuple[str, str], float]:
@@ -96,7 +120,7 @@ class Agreement:
         1 is wholly distinct, which is the value of any pair left out, and 0 or less is no better than chance.
         The tables of more than two judges are added up.
         """
-        deltas = _deltas(np.sum(self._shares(judges), axis=0))
+        deltas = _deltas(self._pooled(judges))
         found = {
             (self.labels[i], self.labels[j]): float(deltas[i, j])
             for i, j in np.argwhere(np.triu(deltas < 1, 1))
@@ -140,21 +164,24 @@ class Agreement:
         size = len(self.labels)
         if not 1 <= classes <= size:
             raise ValueError(f"the number of classes must be from 1 to {size}, the number of labels")
-        start = _greedy_classes(np.sum(self._shares(None), axis=0), classes)
-        memberships = np.eye(classes)[start[self._patterns]].mean(axis=1) + 0.01 / classes
+        start = _greedy_classes(self._pooled(None), classes)
+        present = self._patterns != _MISSING
+        votes = (np.eye(classes)[start[self._patterns]] * present[:, :, None]).sum(axis=1)
+        memberships = votes / present.sum(axis=1, keepdims=True) + _DOUBT / classes
         likelihood = -math.inf
         for _ in range(_ROUNDS):
             weighted = memberships * self._counts[:, None]
-            joint = np.full((self.judges, size, classes), 1e-9)
+            joint = np.full((self.judges, size, classes), _FLOOR)
             for judge, labels in enumerate(self._patterns.T):
-                np.add.at(joint[judge], labels, weighted)
+                np.add.at(joint[judge], labels, weighted * present[:, judge, None])
             emissions = np.log(joint / joint.sum(axis=1, keepdims=True))
-            logs = np.log(joint[0].sum(axis=0) / joint[0].sum())
-            logs = logs + emissions[np.arange(self.judges), self._patterns].sum(axis=1)
+            sizes = weighted.sum(axis=0) + size * _FLOOR
+            logs = emissions[np.arange(self.judges), self._patterns] * present[:, :, None]
+            logs = np.log(sizes / sizes.sum()) + logs.sum(axis=1)
             evidence = np.logaddexp.reduce(logs, axis=1)
             memberships = np.exp(logs - evidence[:, None])
             before, likelihood = likelihood, float(evidence @ self._counts / self._counts.sum())
-            if likelihood - before < 1e-6:
+            if likelihood - before < _SETTLED:
                 break
         groups: dict[int, list[str]] = {}
         for label, home in zip(self.labels, joint.sum(axis=0).argmax(axis=1).tolist(), strict=True):
@@ -166,8 +193,8 @@ class Agreement:
         names = {label: "+".join(group) for group in groups for label in group}
         if strangers := names.keys() - set(self.labels):
             raise InputError(f"no judge used the label {min(strangers)!r}")
-        renamed = [names.get(label, label) for label in self.labels]
-        patterns: dict[tuple[str, ...], float] = {}
+        renamed = [*(names.get(label, label) for label in self.labels), None]  # _MISSING finds the last
+        patterns: dict[tuple[str | None, ...], float] = {}
         for pattern, count in zip(self._patterns.tolist(), self._counts.tolist(), strict=True):
             key = tuple(renamed[label] for label in pattern)
             patterns[key] = patterns.get(key, 0) + count
@@ -175,12 +202,27 @@ class Agreement:
         agreement._count(patterns)
         return agreement
 
-    def _shares(self, judges: Sequence[int] | None) -> list[Floats]:
-        """The table of each pair of judges, scaled so that all together sum to 1."""
-        pairs = list(itertools.combinations(range(self.judges) if judges is None else judges, 2))
-        if not pairs:
+    def _chosen(self, judges: Sequence[int] | None) -> list[int]:
+        chosen = list(range(self.judges) if judges is None else judges)
+        if len(chosen) < 2:
             raise ValueError("give at least two judges")
-        return [self.table(*pair) / (self._counts.sum() * len(pairs)) for pair in pairs]
+        return chosen
+
+    def _pooled(self, judges: Sequence[int] | None) -> Floats:
+        """The tables of all pairs of judges, added up and scaled to sum to 1; NaN if they share no item."""
+        size = len(self.labels)
+        total = np.zeros((size, size))
+        for pair in itertools.combinations(self._chosen(judges), 2):
+            total += self.table(*pair)
+        return total / (total.sum() or math.nan)
+
+
+def _is_missing(label: Any) -> bool:
+    """None, NaN, or the missing values of pandas and of masked arrays, none of which equals itself."""
+    try:
+        return label is None or not label == label  # noqa: SIM201
+    except TypeError:  # pandas.NA is neither true nor false
+        return True
 
 
 def _deltas(table: Floats) -> Floats:
@@ -218,7 +260,7 @@ def _scaled(cells: NDArray[np.bool_], table: Floats) -> Floats:
     for _ in range(_ROUNDS):
         fitted *= _ratio(rows, fitted.sum(axis=1))[:, None]
         fitted *= _ratio(columns, fitted.sum(axis=0))
-        if abs(fitted.sum(axis=1) - rows).max() < 1e-6:
+        if abs(fitted.sum(axis=1) - rows).max() < _SETTLED:
             break
     return fitted
 
@@ -230,6 +272,6 @@ def _quasi_symmetric(table: Floats) -> Floats:
     for _ in range(_ROUNDS):
         fitted *= _ratio(rows, fitted.sum(axis=1))[:, None]
         fitted *= _ratio(both, fitted + fitted.T)
-        if abs(fitted.sum(axis=1) - rows).max() < 1e-6:
+        if abs(fitted.sum(axis=1) - rows).max() < _SETTLED:
             break
     return fitted

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import operator
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
@@ -11,7 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from headwise.errors import InputError
+from headwise.errors import HeadwiseWarning, InputError, LimitError
 from headwise.hmm._dense import draw
 from headwise.hmm.evidence import (
     Candidates,
@@ -30,6 +32,10 @@ from headwise.storage import Bundle, StrPath, load_model, save_model
 
 Result = TypeVar("Result")
 Seed = int | np.random.Generator | None
+
+MAX_PATHS = 1_000_000  # from `n_best`
+MAX_PATH_STATES = 50_000_000  # in all of those paths together, which then take about half a gigabyte
+_ROUNDING = 1e-5  # by which a row of probabilities may miss 1, as it does in single precision
 
 
 class HMM:
@@ -153,7 +159,13 @@ class HMM:
         """The `n` likeliest paths as `viterbi` gives one, best first; fewer if fewer are possible."""
         if operator.index(n) < 1:
             raise InputError(f"n must be at least 1, not {n}")
-        return self._passes(symbols, scores, candidates, pinned).n_best(min(n, 1 << 40))
+        passes = self._passes(symbols, scores, candidates, pinned)
+        most = max(min(MAX_PATHS, MAX_PATH_STATES // max(len(passes.rows), 1)), 1)
+        if n > most and passes.log_path_count() > math.log(most + 0.5):
+            raise LimitError(
+                f"n is above the limit of {most:,} paths for {len(passes.rows):,} steps: ask for fewer"
+            )
+        return passes.n_best(min(n, most))
 
     def sample(self, length: int, seed: Seed = None) -> tuple[Ints, Ints]:
         """Draw `length` steps. Return the symbols and the states behind them."""
@@ -192,6 +204,8 @@ class HMM:
         smoothing: float = 0.0,
     ) -> HMM:
         """A new model, from `baum_welch` until the log likelihood gains less than `tolerance` of itself."""
+        if isinstance(iterations, Iterable):
+            raise InputError("fit takes no lengths: give a list of sequences, as np.split(X, ends) makes it")
         model, before = self, -np.inf
         estimates = self.baum_welch(sequences, candidates=candidates, pinned=pinned, smoothing=smoothing)
         for estimate, likelihood in islice(estimates, iterations):
@@ -248,8 +262,9 @@ class HMM:
         candidates: Sequence[Candidates | None] | None,
         pinned: Sequence[Pins | None] | None,
     ) -> Steps:
+        is_column = tuple(getattr(sequences, "shape", ()))[1:] == (1,)  # one sequence, as hmmlearn takes it
         parts = []
-        for index, sequence in enumerate(sequences):
+        for index, sequence in enumerate([np.asarray(sequences)] if is_column else sequences):
             if np.isscalar(sequence):
                 raise InputError("training takes a list of sequences: for a single one, give [symbols]")
             try:
@@ -259,6 +274,12 @@ class HMM:
         lengths = list(map(len, parts))
         if not sum(lengths):
             raise InputError("there are no symbols to learn from")
+        if max(lengths) == 1 < len(lengths):
+            warnings.warn(
+                "each sequence has one symbol, so no transition is learned: for a single sequence, give [symbols]",
+                HeadwiseWarning,
+                stacklevel=3,
+            )
         if any(given is not None and len(given) != len(parts) for given in (candidates, pinned)):
             raise InputError("candidates and pinned need an entry for each sequence, which may be None")
         all_candidates: list[Iterable[int] | None] = []
@@ -296,7 +317,7 @@ def _distributions(values: ArrayLike, name: str, *shape: int | None) -> Floats:
     if not ((array >= 0) & (array <= 1.001)).all():
         raise InputError(f"the {name} must be numbers from 0 to 1, not logs or counts")
     sums = np.atleast_1d(array.sum(axis=-1))
-    if (wrong := np.flatnonzero(np.abs(sums - 1) > 1e-5)).size:
+    if (wrong := np.flatnonzero(np.abs(sums - 1) > _ROUNDING)).size:
         row = f"row {wrong[0]} of " if array.ndim == 2 else ""
         raise InputError(f"the sum of {row}the {name} is {sums[wrong[0]]:.6g}: it must be 1")
     array.flags.writeable = False

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -83,6 +84,13 @@ class Passes:
         lists, offsets, states = self.lists
         self.chain.select(0, len(self.rows))
         return [(states[offsets[lists] + path], score) for path, score in self.chain.n_best(n)]
+
+    def log_path_count(self) -> float:
+        """The log of the number of possible paths: their total when all that is possible has weight 1."""
+        model = self.transitions
+        arcs = Transitions(1.0 * (model.start[: self.states] > 0), 1.0 * (model.matrix > 0))
+        table = EmissionTable(logs(1.0 * (self.table.logs[:, : self.states] > -np.inf)))
+        return Passes(arcs, table, replace(self.steps, rows=self.rows, pins=None)).log_likelihood()
 
     def log_likelihood(self) -> float:
         scaled = self._forward(self.steps.bounds, keep=False)
