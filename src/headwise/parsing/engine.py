@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,17 @@ class Engine:
         if network is None:
             self.coarse = load_grammars(model.bundle.section("coarse"), model.inventory, preset.pruning)
         self._unknown_tags: set[str] = set()
+
+    @classmethod
+    def of(cls, model: Model, preset: str) -> Engine:
+        """The engine of a named preset, with the calibration that the model has for it."""
+        chosen = model.presets[preset]
+        with model.bundle.reading():
+            calibration = model.bundle.metadata.get("calibration", {}).get(preset, chosen.calibration)
+            chosen = replace(chosen, calibration=tuple(float(calibration[i]) for i in range(4)))
+            if not all(abs(number) < 1e6 for number in chosen.calibration):
+                raise ValueError("the calibration is impossible")
+        return cls(model, chosen, model.guides.network(preset) if model.guides else None)
 
     def words(self, batch: TokenBatch) -> NDArray[np.int32]:
         return word_numbers(self.model.lexicalized.vocabulary, batch)

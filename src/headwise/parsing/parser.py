@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -38,14 +37,8 @@ class Parser:
     def __init__(self, bundle: Bundle, preset: str = "default") -> None:
         check_preset(preset)
         self._preset = preset
-        self._model = model = Model(bundle)
-        chosen = model.presets[preset]
-        with bundle.reading():
-            calibration = bundle.metadata.get("calibration", {}).get(preset, chosen.calibration)
-            chosen = replace(chosen, calibration=tuple(float(calibration[i]) for i in range(4)))
-            if not all(abs(number) < 1e6 for number in chosen.calibration):
-                raise ValueError("the calibration is impossible")
-        self._engine = Engine(model, chosen, model.guides.network(preset) if model.guides else None)
+        self._model = Model(bundle)
+        self._engine = Engine.of(self._model, preset)
 
     @classmethod
     def load(cls, path: StrPath | None = None, *, preset: str = "default") -> Parser:

@@ -13,12 +13,13 @@ from headwise.errors import InputError
 from headwise.parsing.coarse.training import Binarised, CoarseTrainer
 from headwise.parsing.details.confidence import fit_calibration
 from headwise.parsing.details.sentence import Sentence
+from headwise.parsing.engine import Engine
 from headwise.parsing.forest import Forest
 from headwise.parsing.generative.annotation import Annotation
 from headwise.parsing.generative.kinds import KINDS, Kind
 from headwise.parsing.generative.lexicalized import LexicalizedModel, word_numbers
 from headwise.parsing.generative.symbols import Symbols
-from headwise.parsing.parser import Parser
+from headwise.parsing.model import Model
 from headwise.spans.inventory import Bracketing, Inventory
 from headwise.storage import Bundle, StrPath
 from headwise.tagging.trigram.hmm_tagger import HmmTagger
@@ -88,18 +89,18 @@ def train_parser(
 
 def calibrate(bundle: Bundle, trees: Sequence[Tree]) -> None:
     """Fit each preset's confidence on held-out trees."""
-    found = {}
+    found, model = {}, Model(bundle)
     for preset in PRESETS if "guides" in bundle.sections else ["default"]:
-        parser = Parser(bundle, preset)
+        engine = Engine.of(model, preset)
         results = []
         for tree in trees[:: 1 + len(trees) // _MOST_DEV_TREES]:
-            gold = normalise(tree, parser.profile)
-            sentence = Sentence(parser._engine, TokenBatch.from_tokens([gold.leaves()], escaped=False))
+            gold = normalise(tree, model.profile)
+            sentence = Sentence(engine, TokenBatch.from_tokens([gold.leaves()], escaped=False))
             if sentence.whole:
                 results.append((sentence.best(), Forest(sentence).posteriors(), gold))
         if not results:
             raise InputError("the development data has no trees with words")
-        found[preset] = fit_calibration(results, parser.profile)
+        found[preset] = fit_calibration(results, model.profile)
     bundle.metadata["calibration"] = {preset: found.get(preset, found["default"]) for preset in PRESETS}
 
 
