@@ -17,11 +17,17 @@ MARKS = {  # A longer mark stands before one that begins it.
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
+_PANDOC = "`pandoc -t plain FILE`"
 _NOT_TEXT = {
-    rb"%PDF-\d": "a PDF: export its text first",
+    rb"%PDF-\d": "a PDF: extract its text with `pdftotext FILE -`",
+    rb"(?s)PK\x03\x04.*word/(_rels/)?[a-zA-Z]+\d*\.xml": f"a Word document: extract its text with {_PANDOC}",
+    rb"(?s)PK\x03\x04.*opendocument\.text": f"an OpenDocument text: extract it with {_PANDOC}",
+    rb"(?s)PK\x03\x04.*application/epub": f"an EPUB book: extract its text with {_PANDOC}",
+    rb"(?s)PK\x03\x04.*xl/(_rels/|worksheets/|workbook)": "an Excel workbook: save the sheet as CSV",
     rb"PK\x03\x04": "a zip archive or an Office document: unpack it, or save it as plain text",
-    rb"\xd0\xcf\x11\xe0": "an Office document: save it as plain text",
-    rb"\{\\rtf1": "an RTF document: save it as plain text",
+    rb"\xd0\xcf\x11\xe0": "an old Word or other Office document: extract its text with `antiword FILE`, or save it as plain text or CSV",
+    rb"\{\\rtf1": f"an RTF document: extract its text with {_PANDOC}",
+    rb"PAR1[\x00-\x1f]": "a Parquet table: save it as CSV or JSON Lines, or parse a column of it with Dask",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "an image",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd: decompress it first",
     rb"7z\xbc\xaf|Rar!\x1a|(?s:.{257})ustar[\0 ]": "an archive: unpack it first",
@@ -34,6 +40,7 @@ _SAMPLE = 4096
 def decode(blocks: Iterator[bytes], encoding: str | None, source: str) -> Iterator[str]:
     """Yield the text of each block at once, with "\\n" for CRLF and CR."""
     head = next(blocks, b"")
+    _refuse_other_files(head, source)
     name = _choose_encoding(head[:_SAMPLE], encoding, source)
     may_be_legacy = name is None
     name = name or "utf-8"
@@ -71,11 +78,15 @@ def decode(blocks: Iterator[bytes], encoding: str | None, source: str) -> Iterat
             yield text
 
 
+def _refuse_other_files(head: bytes, source: str) -> None:
+    for pattern, kind in _NOT_TEXT.items():
+        # Compiling the patterns for what a zip archive holds would slow every start.
+        if (head.startswith(b"PK") or b"PK" not in pattern) and re.match(pattern, head):
+            raise InputError(f"this is not text but {kind}", source)
+
+
 def _choose_encoding(head: bytes, given: str | None, source: str) -> str | None:
     """None means that nothing speaks against UTF-8 so far."""
-    for pattern, kind in _NOT_TEXT.items():
-        if re.match(pattern, head):
-            raise InputError(f"this is not text but {kind}", source)
     marked = next((name for mark, name in MARKS.items() if head.startswith(mark)), None)
     if given is not None:
         given = codecs.lookup(given).name
