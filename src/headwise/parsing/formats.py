@@ -32,6 +32,7 @@ def as_json(parses: Sequence[Parse], min_confidence: float | None, *, listed: bo
     """One line for one sentence. With `listed`, what belongs to each tree stands in a list of "parses"."""
     first = parses[0]
     record: dict[str, Any] = {"status": first.status, "tokens": first.tokens, "offsets": first.offsets}
+    record |= first._parsed.batch.trace(first._sentence)
     trees = [_tree_record(parse, min_confidence) for parse in parses]
     return json.dumps(record | ({"parses": trees} if listed else trees[0]), ensure_ascii=False) + "\n"
 

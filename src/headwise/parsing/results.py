@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from headwise._core.origins import Origin
 from headwise.errors import HeadwiseError
 from headwise.parsing.chart._output import bracket_lines, build_nodes
 from headwise.text.batch import TokenBatch
@@ -94,6 +95,11 @@ class Parse:
     def offsets(self) -> list[tuple[int, int]]:
         """Each token's start and end in the text that was parsed, or in the tokens joined by spaces."""
         return [(start, end) for start, end in self._spans().tolist()]
+
+    @property
+    def origin(self) -> Origin | None:
+        """The sentence's file, record and number, if it came through `Parser.parse_files`."""
+        return self._parsed.batch.origin(self._sentence)
 
     @property
     def tags(self) -> list[str]:

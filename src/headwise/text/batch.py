@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from headwise.text import _packing
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    from headwise._core.origins import Origin, Origins
     from headwise.text.conllu import Sentence
 
 
@@ -30,6 +31,12 @@ class TokenBatch:
     spans: NDArray[np.int64]  # each token's start and end, in characters of its document or line
     tags: list[str] | None = None  # one for each token, if the input gave them
     records: list[Sentence] | None = None  # one for each sentence, if the input was CoNLL-U
+    origins: Origins | None = None  # if the input was a file
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        self.origins = None  # which the first release's pickles lack
+        for name, value in state[1].items():
+            setattr(self, name, value)
 
     @classmethod
     def from_tokens(
@@ -63,6 +70,25 @@ class TokenBatch:
         cls, bounds: NDArray[np.int32], text: bytes, text_offsets: NDArray[np.int32], spans: NDArray[np.int64]
     ) -> TokenBatch:
         return cls(bounds, text, text_offsets, *_packing.normal_forms(text, text_offsets), spans)
+
+    @classmethod
+    def joined(cls, batches: Sequence[TokenBatch]) -> TokenBatch:
+        """The sentences of several batches in one, without their tags, records and origins."""
+        return cls(
+            _end_to_end([batch.bounds for batch in batches]),
+            b"".join([batch.text for batch in batches]),
+            _end_to_end([batch.text_offsets for batch in batches]),
+            b"".join([batch.forms for batch in batches]),
+            _end_to_end([batch.form_offsets for batch in batches]),
+            np.concatenate([batch.spans for batch in batches]),
+        )
+
+    def origin(self, sentence: int) -> Origin | None:
+        return None if self.origins is None else self.origins.at(sentence)
+
+    def trace(self, sentence: int) -> dict[str, Any]:
+        """What a sentence's JSON says of its origin."""
+        return {} if self.origins is None else self.origins.at(sentence).fields()
 
     def __len__(self) -> int:
         return len(self.bounds) - 1
@@ -98,6 +124,7 @@ class TokenBatch:
             self.spans[first:last],
             None if self.tags is None else self.tags[first:last],
             None if self.records is None else self.records[start:stop],
+            None if self.origins is None else self.origins.between(start, stop),
         )
 
     def split(self, tokens: int) -> Iterator[TokenBatch]:
@@ -113,3 +140,11 @@ class TokenBatch:
     def _extent(self, sentence: int) -> tuple[int, int]:
         sentence = range(len(self))[sentence]
         return self.bounds.item(sentence), self.bounds.item(sentence + 1)
+
+
+def _end_to_end(offsets: Sequence[NDArray[np.int32]]) -> NDArray[np.int32]:
+    """Join arrays of offsets that each start at 0."""
+    shifts = np.cumsum([0, *(part.item(-1) for part in offsets[:-1])], dtype=np.int32)
+    ends = np.concatenate([offsets[0][:1], *(part[1:] for part in offsets)])
+    ends[1:] += np.repeat(shifts, [len(part) - 1 for part in offsets])
+    return ends

@@ -52,7 +52,10 @@ class Sentence:
         """The sentence as it was read, if the batch came from CoNLL-U, and otherwise a new one."""
         if batch.records is not None:
             return batch.records[index]
-        return cls.from_tokens(batch.tokens(index), batch.spaces_after(index), sent_id)
+        sentence = cls.from_tokens(batch.tokens(index), batch.spaces_after(index), sent_id)
+        if origin := batch.origin(index):
+            sentence.comments += origin.comments()
+        return sentence
 
     @property
     def words(self) -> list[list[str]]:
