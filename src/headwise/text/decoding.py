@@ -25,7 +25,7 @@ _NOT_TEXT = {
     rb"(?s)PK\x03\x04.*application/epub": f"an EPUB book: extract its text with {_PANDOC}",
     rb"(?s)PK\x03\x04.*xl/(_rels/|worksheets/|workbook)": "an Excel workbook: save the sheet as CSV",
     rb"PK\x03\x04": "a zip archive or an Office document: unpack it, or save it as plain text",
-    rb"\xd0\xcf\x11\xe0": "an old Word or other Office document: extract its text with `antiword FILE`, or save it as plain text or CSV",
+    rb"\xd0\xcf\x11\xe0": "an old Word or other Office document: try `antiword FILE`, or save it as text",
     rb"\{\\rtf1": f"an RTF document: extract its text with {_PANDOC}",
     rb"PAR1[\x00-\x1f]": "a Parquet table: save it as CSV or JSON Lines, or parse a column of it with Dask",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "an image",
