@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple, NoReturn, TypeVar
 
 from headwise._core.lettering import cell_width, visible
@@ -140,9 +140,25 @@ _CONDITION_START = r"[!?&\[(\s]*(?:[<>$%.,:]|==|~\s)"
 _NUMBERED_RELATION = rf"(<<<|<|>)(?:(-?\d+)|\s*(-?\s*\d+)(?=\s+[!@(\[]*(?:{_OPTION}|[=~]\w)))"
 
 
-def parse_pattern(text: str, source: str | None = None, line: int = 1, start: int = 0) -> Node:
-    """Read `text` from `start` on. `source` and `line` say where the text stands, if it is in a file."""
-    return _Reader(text, source, line, start).pattern()
+class Definition(NamedTuple):
+    """A pattern in a file, which later ones may include as {name}."""
+
+    node: Node
+    parts: int
+    depth: int
+    has_slots: bool  # names or variables
+
+
+def parse_pattern(text: str) -> Node:
+    return _Reader(text, None, 1, 0, {}).pattern()
+
+
+def parse_definition(
+    text: str, source: str, line: int, start: int, earlier: Mapping[str, Definition]
+) -> Definition:
+    """Read `text`, which begins on this line of a file, from `start` on."""
+    reader = _Reader(text, source, line, start, earlier)
+    return Definition(reader.pattern(), reader.parts, reader.deepest, reader.has_slots)
 
 
 def pattern_error(message: str, text: str, at: int, source: str | None, line: int) -> PatternError:
@@ -173,10 +189,14 @@ def _one_of(nodes: list[Node]) -> Node:
 class _Reader:
     """Recursive descent. Each method reads the thing that it is named for."""
 
-    def __init__(self, text: str, source: str | None, line: int, start: int) -> None:
+    def __init__(
+        self, text: str, source: str | None, line: int, start: int, earlier: Mapping[str, Definition]
+    ) -> None:
         self.text, self.source, self.line, self.at = text, source, line, start
         self.names: set[str] = set()
-        self.depth = self.parts = self.negations = 0
+        self.earlier = earlier
+        self.depth = self.deepest = self.parts = self.negations = 0
+        self.has_slots = False
 
     def pattern(self) -> Node:
         node = _one_of(self.alternatives(self.constrained_node, r"\|\|?|;(?!\s*$)"))
@@ -208,11 +228,13 @@ class _Reader:
 
     def node(self, *, is_target: bool) -> Node:
         self.count_part()
-        if self.sees(r"!\s*[(\[]"):
+        if self.sees(r"!\s*[(\[{]"):
             self.take("!")
             return Node(ANYTHING, self.negation(lambda: Link(Relation.SELF, self.node(is_target=False))))
         if self.sees(r"[(\[]"):
             return self.bracketed(lambda: _one_of(self.alternatives(self.constrained_node, r"\|\|?")))
+        if self.earlier and self.sees("{"):
+            return self.inclusion()
         negated, basic = self.modifiers()
         conditions: list[Condition] = []
         description = ANYTHING
@@ -228,6 +250,16 @@ class _Reader:
         if self.take("=(?!=)"):
             conditions.append(Name(self.new_name()))
         return Node(description, _all(*conditions))
+
+    def inclusion(self) -> Node:
+        name = self.bracketed(self.name)
+        found = self.earlier.get(name[0]) or self.fail(f"no earlier pattern is named {name[0]}", name.start())
+        if found.has_slots:
+            self.fail(
+                "a pattern with named nodes or variables cannot be included: write it out", name.start()
+            )
+        self.count_part(found.parts)
+        return self.nested(lambda: found.node, found.depth + 1)
 
     def modifiers(self) -> tuple[bool, bool]:
         marks = self.take(r"!\s*@|@\s*!|[!@]|")
@@ -297,6 +329,7 @@ class _Reader:
             self.fail("a variable group must follow one regular expression, without !", found.start())
         if int(found[1]) > description.regexes[0].groups:
             self.fail(f"the regular expression has no group {found[1]}: add round brackets", found.start(1))
+        self.has_slots = True
         return Capture(found[2], int(found[1]), description)
 
     def name(self) -> re.Match[str]:
@@ -311,6 +344,7 @@ class _Reader:
         if name[0] in self.names:
             self.fail(f"the name {name[0]} is taken: for the same node, write ={name[0]} alone", name.start())
         self.names.add(name[0])
+        self.has_slots = True
         return name[0]
 
     def known_name(self) -> str:
@@ -390,16 +424,17 @@ class _Reader:
             self.fail(f"expected a relation or {closing}")
         return part
 
-    def nested(self, read: Callable[[], _Part]) -> _Part:
-        self.depth += 1
+    def nested(self, read: Callable[[], _Part], levels: int = 1) -> _Part:
+        self.depth += levels
+        self.deepest = max(self.deepest, self.depth)
         if self.depth > MAX_NESTING:
             self.fail(f"the pattern is nested past the limit of {MAX_NESTING} levels")
         part = read()
-        self.depth -= 1
+        self.depth -= levels
         return part
 
-    def count_part(self) -> None:
-        self.parts += 1
+    def count_part(self, count: int = 1) -> None:
+        self.parts += count
         if self.parts > MAX_PARTS:
             self.fail(f"the pattern is past the limit of {MAX_PARTS} nodes and relations")
 
