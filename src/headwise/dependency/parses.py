@@ -47,6 +47,19 @@ class DependencyParse:
         }
         return sentence.with_columns(head=self.heads, deprel=self.relations, **tags)
 
+    def to_svg(self) -> str:
+        """Draw the dependencies as arcs over the words, as Jupyter shows them.
+
+        Returns
+        -------
+        str
+            An SVG document with no style sheet, script or id, which may stand inside a web page.
+        """
+        return self.annotate(Sentence.from_tokens(self.tokens)).to_svg()
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
     def __str__(self) -> str:
         spaces = [
             end != start

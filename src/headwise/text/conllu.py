@@ -89,6 +89,21 @@ class Sentence:
                 word[index] = "_" if value is None else "_".join(str(value).split()) or "_"
         return copy
 
+    def to_svg(self) -> str:
+        """Draw the dependencies as arcs over the words, as Jupyter shows them.
+
+        Returns
+        -------
+        str
+            An SVG document with no style sheet, script or id, which may stand inside a web page.
+        """
+        from headwise.text.arcs import arcs_document
+
+        return arcs_document([self])
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
     def __str__(self) -> str:
         """The format has no way to write a sentence without words, so that gives nothing."""
         return "\n".join([*self.comments, *map("\t".join, self.rows), "\n"]) if self.rows else ""

@@ -90,14 +90,60 @@ class Tree:
         """
         return _walk.fold(self, on_preterminal, on_phrase)
 
+    def pretty(self) -> str:
+        """Write the brackets on several lines, indented as in the Penn Treebank.
+
+        Returns
+        -------
+        str
+            Text that `from_string` and `read_trees` read back.
+
+        Examples
+        --------
+        >>> print(Tree.from_string("(S (NP (DT The) (NN cat)) (VP (VBD sat)))").pretty())
+        (S
+          (NP (DT The) (NN cat))
+          (VP (VBD sat)))
+        """
+        from headwise.trees.pictures.indenting import indented
+
+        return indented(self)
+
     def draw(self, width: int | None = None) -> str:
-        """A picture in text, to print. A tree too wide for `width`, or for the terminal, is an outline."""
+        """Draw the tree in characters.
+
+        Parameters
+        ----------
+        width : int, optional
+            The columns available, by default the terminal's. A wider tree is drawn as an outline.
+
+        Returns
+        -------
+        str
+            Lines to print.
+
+        Raises
+        ------
+        LimitError
+            If the picture would have over 100 million characters.
+        """
         from headwise.trees.pictures.drawing import draw
 
         return draw(self, width)
 
     def to_svg(self, profile: Profile | None = None) -> str:
-        """A picture in SVG, with a heavy line from each phrase to its head child."""
+        """Draw the tree in SVG, as Jupyter shows it, with a heavy line from each phrase to its head child.
+
+        Parameters
+        ----------
+        profile : Profile, optional
+            Chooses the heads that no parser has marked. By default it is the one that fits the tree.
+
+        Returns
+        -------
+        str
+            A document with no style sheet, script or id, which may stand inside a web page.
+        """
         from headwise.trees.pictures.svg import svg_document
 
         return svg_document([self], profile)
