@@ -43,6 +43,19 @@ def mutual_information(text: Text, classes: Mapping[str, str], depth: int | None
     """The mutual information, in bits, between the classes of adjacent words, at a depth or at the leaves.
 
     Pairs that include a word without a class are left out.
+
+    Parameters
+    ----------
+    text : iterable, or pathlib.Path
+        Each sentence's tokens, as a list or as a string with spaces between them; or a file of such lines.
+    classes : mapping of str to str
+        Each word's bit string.
+    depth : int, optional
+        How many bits of each class count. By default, all.
+
+    Returns
+    -------
+    float
     """
     bigrams = Bigrams.of(text)
     numbers: dict[str, int] = {}

@@ -17,6 +17,22 @@ def read_classes(path: StrPath, *, encoding: str | None = None) -> dict[str, str
     """Map each word to its bit string, with the commonest words first if the file has counts.
 
     The count may be missing, spaces may stand for the tabs, and the word may come before the bits.
+
+    Parameters
+    ----------
+    path : path
+        Lines of a bit string, a word and a count.
+    encoding : str, optional
+        By default it is detected.
+
+    Returns
+    -------
+    dict of str to str
+
+    Raises
+    ------
+    InputError
+        If the file is empty, a line is malformed, or a word has two classes.
     """
     source = source_name(path)
     rows = [
@@ -44,7 +60,22 @@ def read_classes(path: StrPath, *, encoding: str | None = None) -> dict[str, str
 
 
 def write_classes(path: StrPath, classes: Mapping[str, str], counts: Mapping[str, int] | None = None) -> None:
-    """Write classes atomically, in the order of the tree. Without `counts` there is no third column."""
+    """Write classes atomically, in the order of the tree. Without `counts` there is no third column.
+
+    Parameters
+    ----------
+    path : path
+        The file to write.
+    classes : mapping of str to str
+        Each word's bit string.
+    counts : mapping of str to int, optional
+        How often each word occurs.
+
+    Raises
+    ------
+    InputError
+        If a class is not a bit string, or a word holds a tab or a line end.
+    """
     with atomic_write(path) as stream:
         stream.write(format_classes(classes, counts))
 

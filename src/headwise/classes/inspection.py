@@ -17,10 +17,31 @@ def _groups(classes: Mapping[str, str], depth: int | None) -> dict[str, list[str
 
 
 def structural_tags(classes: Mapping[str, str]) -> tuple[dict[str, int], int]:
-    """Return a distinct integer for each word, and their `width` in bits.
+    """Give each word a distinct integer, whose leading bits are its classes.
 
-    A word's class at depth d is `tag >> (width - d)`. Paths are padded with zeros, and the last bits number
+    A word's class at depth d is ``tag >> (width - d)``. Paths are padded with zeros, and the last bits number
     the words within a leaf.
+
+    Parameters
+    ----------
+    classes : mapping of str to str
+        Each word's bit string.
+
+    Returns
+    -------
+    tags : dict of str to int
+    width : int
+        In bits.
+
+    Raises
+    ------
+    InputError
+        If a class is not a string of 0s and 1s.
+
+    Examples
+    --------
+    >>> structural_tags({"cat": "0", "dog": "0", "ran": "1"})
+    ({'cat': 0, 'dog': 1, 'ran': 2}, 2)
     """
     check_classes(classes)
     depth = max(map(len, classes.values()), default=0)
@@ -31,7 +52,26 @@ def structural_tags(classes: Mapping[str, str]) -> tuple[dict[str, int], int]:
 
 
 def draw_classes(classes: Mapping[str, str], depth: int = 5, words: int = 8) -> str:
-    """Draw the tree down to `depth`, with the first `words` words of each class."""
+    """Draw the tree of classes as text.
+
+    Parameters
+    ----------
+    classes : mapping of str to str
+        Each word's bit string.
+    depth : int, default 5
+        How many levels to show.
+    words : int, default 8
+        How many of each class's words to show, from the first.
+
+    Returns
+    -------
+    str
+
+    Raises
+    ------
+    InputError
+        If a class is not a string of 0s and 1s.
+    """
     check_classes(classes)
     groups = _groups(classes, depth)
     nodes = {path[:length] for path in groups for length in range(1, len(path) + 1)}
@@ -79,10 +119,29 @@ class _TagWeights:
 def hughes_atwell(
     classes: Mapping[str, str], tagged: Iterable[tuple[str, str]], words: int | None = None
 ) -> dict[int, tuple[int, float]]:
-    """Score classes against (word, tag) tokens. Return, by depth, the number of classes and a percentage.
+    """Score classes against the tags of a corpus, after Hughes and Atwell.
 
     Each class is labelled with the tag that suits its words best, and a word scores by that tag's rank among
-    its own. Only the `words` commonest count. More classes always score higher: compare equal numbers.
+    its own. More classes always score higher: compare equal numbers.
+
+    Parameters
+    ----------
+    classes : mapping of str to str
+        Each word's bit string.
+    tagged : iterable of (str, str)
+        Each token's word and tag.
+    words : int, optional
+        Only this many of the commonest count. By default, all.
+
+    Returns
+    -------
+    dict of int to (int, float)
+        For each depth, the number of classes and a percentage.
+
+    Raises
+    ------
+    InputError
+        If no tagged word has a class.
     """
     weights = _TagWeights(classes, tagged, words)
     return {depth: weights.score(depth) for depth in range(1, max(map(len, weights.classes.values())) + 1)}

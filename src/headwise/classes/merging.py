@@ -15,11 +15,32 @@ MAX_CLASSES = 4096
 
 
 def merge(sentences: Text, classes: int = 256, words: int = 2000, *, min_count: int = 1) -> dict[str, str]:
-    """Give each word the path of one of `classes` leaves in a binary tree. The commonest words come first.
+    """Cluster words bottom-up, as Brown and others do.
 
-    The `words` commonest enter one at a time as classes of their own, and each time the pair whose merging
+    The commonest words enter one at a time as classes of their own, and each time the pair whose merging
     loses the least mutual information is merged. The classes that remain are merged into a tree in the same
     way. Rarer words are then placed in that tree from the top, as `cluster` places them.
+
+    Parameters
+    ----------
+    sentences : iterable, or pathlib.Path
+        Each sentence's tokens, as a list or as a string with spaces between them; or a file of such lines.
+    classes : int, default 256
+        How many leaves the tree has, from 2 to 4,096.
+    words : int, default 2000
+        How many of the commonest words are merged.
+    min_count : int, default 1
+        Words that are rarer get no class.
+
+    Returns
+    -------
+    dict of str to str
+        Each word's path in the tree, as bits. The commonest words come first.
+
+    Raises
+    ------
+    ValueError
+        If `classes` or `words` is out of range.
     """
     return merge_classes(Bigrams.of(sentences, min_count), classes, words)
 

@@ -27,11 +27,41 @@ def cluster(
     min_count: int = 1,
     known: Mapping[str, str] | None = None,
 ) -> dict[str, str]:
-    """Give each word a path of up to `depth` bits in a tree of classes. The commonest words come first.
+    """Cluster words top-down, as McMahon does.
 
     Each class is split so as to raise the mutual information between the classes of adjacent words: its
-    commonest words by steepest ascent from `restarts` random starts, and the others one at a time.
-    With `known` classes, their words stay where they are, and the other words are placed in the same tree.
+    commonest words by steepest ascent, and the others one at a time.
+
+    Parameters
+    ----------
+    sentences : iterable, or pathlib.Path
+        Each sentence's tokens, as a list or as a string with spaces between them; or a file of such lines.
+    depth : int, default 16
+        The most bits in a path, from 1 to 64.
+    restarts : int, default 4
+        How many random starts each split tries.
+    seed : int, default 0
+        The same seed gives the same classes.
+    min_count : int, default 1
+        Words that are rarer get no class.
+    known : mapping of str to str, optional
+        Classes whose words stay where they are. The other words are placed in the same tree.
+
+    Returns
+    -------
+    dict of str to str
+        Each word's path in the tree, as bits. The commonest words come first.
+
+    Raises
+    ------
+    ValueError
+        If `depth` or `restarts` is out of range.
+
+    Examples
+    --------
+    >>> classes = cluster([[a, b] for a in ("the", "a") for b in ("cat", "dog")], depth=1)
+    >>> classes["cat"] == classes["dog"] != classes["the"]
+    True
     """
     return split_classes(Bigrams.of(sentences, min_count), depth, restarts, seed, known)
 

@@ -35,9 +35,16 @@ _TOKENS_AT_ONCE = 4096
 
 
 class DependencyParser:
-    """Tags a sentence and finds its best projective tree. Read-only, and safe to share between threads.
+    """Tags a sentence and finds its best projective tree. Get one from `train` or `load`.
 
-    A sentence is a string, which is tokenized, or a list of tokens.
+    It is read-only, and threads may share it.
+
+    Examples
+    --------
+    >>> from headwise import Tree
+    >>> tree = Tree.from_string("(S (NP (NNS Dogs)) (VP (VBP chase) (NP (NNS cats))))")
+    >>> DependencyParser.train([tree] * 20).parse("Dogs chase cats").heads
+    [2, 0, 2]
     """
 
     def __init__(self, bundle: Bundle) -> None:
@@ -71,9 +78,28 @@ class DependencyParser:
         profile: Profile | None = None,
         skip_invalid: bool = False,
     ) -> DependencyParser:
-        """Learn from what `read_conllu` or `read_trees` yields. Trees get their heads from the profile.
+        """Learn from a treebank.
 
-        A few weights are fitted on `dev`, or else on the last tenth of the sentences before it is counted.
+        Parameters
+        ----------
+        sentences : iterable of headwise.text.Sentence or of Tree
+            What `read_conllu` or `read_trees` yields.
+        dev : iterable, optional
+            More of them, on which a few weights are fitted. By default, the last tenth of `sentences` serves
+            before it is counted.
+        profile : Profile, optional
+            Gives trees their heads. By default it is what `choose_profile` finds.
+        skip_invalid : bool, default False
+            Pass over sentences whose heads do not form a tree, and count them in a warning.
+
+        Returns
+        -------
+        DependencyParser
+
+        Raises
+        ------
+        InputError
+            If there is no sentence to learn from, or one is invalid.
         """
         from headwise.dependency.training import train_bundle
 
@@ -81,36 +107,136 @@ class DependencyParser:
 
     @classmethod
     def load(cls, path: StrPath) -> DependencyParser:
+        """Open a model that `save` or ``headwise train parser --kind dependency`` wrote.
+
+        Parameters
+        ----------
+        path : path
+            The file.
+
+        Returns
+        -------
+        DependencyParser
+
+        Raises
+        ------
+        ModelError
+            If the file is damaged, or holds another kind of model.
+        OSError
+            If it cannot be read.
+        """
         return cls(load_model(path, "dependency"))
 
     def save(self, path: StrPath) -> None:
+        """Write the model.
+
+        Parameters
+        ----------
+        path : path
+            The file to write. It appears only once it is whole.
+
+        Raises
+        ------
+        OSError
+            If it cannot be written.
+        """
         save_model(path, self._bundle)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled(DependencyParser, self._bundle)
 
     def parse(self, sentence: str | Sequence[str], *, tags: Sequence[str] | None = None) -> DependencyParse:
-        """`tags`, universal or the treebank's own, take the place of the tagger's."""
+        """Parse one sentence.
+
+        Parameters
+        ----------
+        sentence : str or sequence of str
+            A string, which is tokenized, or its tokens.
+        tags : sequence of str, optional
+            One for each token, universal or the treebank's own, in place of the tagger's.
+
+        Returns
+        -------
+        DependencyParse
+
+        Raises
+        ------
+        InputError
+            If a token is empty, the tags do not match the tokens, or the sentence is past a limit.
+        """
         return self._parse_batch(self._pack(sentence, tags))[0]
 
     def parse_many(
         self, sentences: Iterable[str | Sequence[str]], *, threads: int = 1
     ) -> Iterator[DependencyParse]:
-        """Parse lazily, and in order."""
+        """Parse lazily, and in order.
+
+        Parameters
+        ----------
+        sentences : iterable
+            Each is a string or a list of tokens.
+        threads : int, default 1
+            The results do not depend on it.
+
+        Returns
+        -------
+        iterator of DependencyParse
+
+        Raises
+        ------
+        InputError
+            If a token is empty, or the sentence is past a limit.
+        TypeError
+            If `sentences` is one string.
+        """
         if isinstance(sentences, str):
             raise TypeError("give a list of sentences, or call parse_text() to have a text split")
         batches = streams.batches(sentences, _TOKENS_AT_ONCE, self._tokenizer)
         return itertools.chain.from_iterable(ordered_map(self._parse_batch, batches, threads))
 
     def parse_text(self, text: str, *, threads: int = 1) -> list[DependencyParse]:
-        """Split a text into sentences and parse them. Their offsets point into the text."""
+        """Split a text into sentences and parse them. Their offsets point into the text.
+
+        Parameters
+        ----------
+        text : str
+            Running text.
+        threads : int, default 1
+            The results do not depend on it.
+
+        Returns
+        -------
+        list of DependencyParse
+        """
         batches = self._tokenizer.document(text).split(_TOKENS_AT_ONCE)
         return [parse for parses in ordered_map(self._parse_batch, batches, threads) for parse in parses]
 
     def parse_kbest(
         self, sentence: str | Sequence[str], k: int, *, tags: Sequence[str] | None = None
     ) -> list[DependencyParse]:
-        """Up to `k` different trees, best first. The first is that of `parse`."""
+        """Up to `k` different trees, best first. The first is that of `parse`.
+
+        Parameters
+        ----------
+        sentence : str or sequence of str
+            A string, which is tokenized, or its tokens.
+        k : int
+            From 1 to 1,000.
+        tags : sequence of str, optional
+            One for each token, universal or the treebank's own, in place of the tagger's.
+
+        Returns
+        -------
+        list of DependencyParse
+            Only one for a sentence that is parsed in pieces.
+
+        Raises
+        ------
+        InputError
+            As for `parse`, or if `k` is past its limit.
+        ValueError
+            If `k` is below 1.
+        """
         return self._kbest_of_batch(self._pack(sentence, tags), k)[0]
 
     def _parse_batch(self, batch: TokenBatch) -> list[DependencyParse]:

@@ -13,33 +13,85 @@ class DependencyParse:
     """A tree over a sentence's tokens, with an entry for each token in each list.
 
     `str()` gives CoNLL-U. In a partial parse, the head and the relation of an arc that is left out are None.
+
+    Attributes
+    ----------
+    tokens : list of str
+    offsets : list of (int, int)
+        Each token's start and end, in characters.
+    upos, xpos : list of str
+        The tags, or "_" where the treebank had no such column.
+    heads : list of int or None
+        Counting from 1, with 0 for the root.
+    relations : list of str or None
+    confidences : list of float
+        How probable each head is, over all trees.
+    log_probability : float
+        Of the heads, given the words and their tags.
+    status : str
+        "ok", or "split" for a long sentence that was parsed in pieces.
     """
 
     tokens: list[str]
-    offsets: list[tuple[int, int]]  # of each token's start and end, in characters
-    upos: list[str]  # "_" where the treebank had no such column
+    offsets: list[tuple[int, int]]
+    upos: list[str]
     xpos: list[str]
-    heads: list[int | None]  # counting from 1, with 0 for the root
+    heads: list[int | None]
     relations: list[str | None]
-    confidences: list[float]  # how probable each head is, over all trees
-    log_probability: float  # of the heads, given the words and their tags
-    status: str  # "ok", or "split" for a long sentence that was parsed in pieces
+    confidences: list[float]
+    log_probability: float
+    status: str
 
     def above(self, confidence: float, relations: Collection[str] | None = None) -> DependencyParse:
-        """Keep the arcs that have at least this confidence and, if any are given, one of these relations."""
+        """Keep the arcs that have at least this confidence and, if any are given, one of these relations.
+
+        Parameters
+        ----------
+        confidence : float
+            From 0 to 1.
+        relations : collection of str, optional
+            By default, any.
+
+        Returns
+        -------
+        DependencyParse
+            A partial parse.
+        """
         return self._keeping(
             value >= confidence and (relations is None or relation in relations)
             for value, relation in zip(self.confidences, self.relations, strict=True)
         )
 
     def shared_with(self, others: Sequence[DependencyParse]) -> DependencyParse:
-        """Keep the arcs that all of these other parses of the sentence have too."""
+        """Keep the arcs that all of these other parses of the sentence have too.
+
+        Parameters
+        ----------
+        others : sequence of DependencyParse
+            Over the same tokens, such as the rest of a k-best list. Only their heads are compared.
+
+        Returns
+        -------
+        DependencyParse
+            A partial parse.
+        """
         return self._keeping(
             all(other.heads[i] == head for other in others) for i, head in enumerate(self.heads)
         )
 
     def annotate(self, sentence: Sentence) -> Sentence:
-        """Write the tags and arcs into a copy of a CoNLL-U sentence with the same words."""
+        """Write the tags and arcs into a copy of a CoNLL-U sentence with the same words.
+
+        Parameters
+        ----------
+        sentence : headwise.text.Sentence
+            As `read_conllu` yields it.
+
+        Returns
+        -------
+        headwise.text.Sentence
+            With its comments and other columns kept.
+        """
         tags = {
             name: values
             for name, values in (("upos", self.upos), ("xpos", self.xpos))

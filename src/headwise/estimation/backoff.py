@@ -86,13 +86,35 @@ def _pick(values: Floats, places: Indices, missing: float = 0.0) -> Floats:
 class BackoffTable:
     """Smoothed probabilities of an outcome given a context. It is read-only, and threads may share it.
 
-    A context has one hashable value for each of `fields`. `levels` name the fields that each level
-    reads, from the most specific down. `events` are (context, outcome) pairs, or a mapping of them to counts.
-    The default smoother is modified Kneser-Ney, or Witten-Bell if a level reads a field that the one above
-    does not. `held_out` and `background` are more events, for the smoothers that need them.
+    Parameters
+    ----------
+    fields : sequence of str
+        The names of a context's values, which may be anything hashable.
+    levels : sequence of sequence of str
+        The fields that each level reads, from the most specific down.
+    events : iterable or mapping
+        (context, outcome) pairs, or a mapping of them to counts.
+    smoother : Smoother, optional
+        By default modified Kneser-Ney, or Witten-Bell if a level reads a field that the one above does not.
+    outcomes : iterable or int, optional
+        The possible outcomes, or how many there are. By default they are those seen and one more, whose
+        probability any unseen outcome receives.
+    held_out, background : iterable or mapping, optional
+        More events, for the smoothers that need them.
 
-    `outcomes` are the possible outcomes, or how many there are. By default they are those seen and one more,
-    whose probability any unseen outcome receives.
+    Raises
+    ------
+    InputError
+        If there are no events, or they do not fit the fields or the outcomes.
+    ValueError
+        If a level names an unknown field, or the smoother does not suit the levels or lacks its data.
+
+    Examples
+    --------
+    >>> events = [(("eat",), "rice"), (("eat",), "rice"), (("drink",), "tea")]
+    >>> table = BackoffTable(["verb"], [["verb"], []], events, WittenBell())
+    >>> round(table.probability(("eat",), "rice"), 3)
+    0.844
     """
 
     def __init__(
@@ -142,12 +164,47 @@ class BackoffTable:
         return list(self._outcomes)
 
     def probability(self, context: Sequence[Hashable], outcome: Hashable) -> float:
+        """The probability of one outcome in one context.
+
+        Parameters
+        ----------
+        context : sequence
+            One value for each of the fields.
+        outcome : hashable
+            Seen or not.
+
+        Returns
+        -------
+        float
+
+        Raises
+        ------
+        InputError
+            If a context does not have one value for each field.
+        """
         return float(self.probabilities([context], [outcome])[0])
 
     def probabilities(
         self, contexts: Iterable[Sequence[Hashable]] | NDArray[Any], outcomes: Iterable[Hashable]
     ) -> Floats:
-        """The probability of each outcome in the context at the same index. Either may be a numpy array."""
+        """The probability of each outcome in the context at the same index. Either may be a numpy array.
+
+        Parameters
+        ----------
+        contexts : iterable of sequences
+            Each has one value for each of the fields.
+        outcomes : iterable
+            One for each context.
+
+        Returns
+        -------
+        ndarray of float
+
+        Raises
+        ------
+        InputError
+            If a context does not fit the fields, or the two differ in length.
+        """
         rows, ids = self._encode(contexts, outcomes, grow=False)
         result = self._frozen[0].probabilities(rows, ids, self._bases(ids))
         if self._spread is not None:
@@ -155,11 +212,46 @@ class BackoffTable:
         return result
 
     def distribution(self, context: Sequence[Hashable]) -> dict[Hashable, float]:
-        """The probability of each of `outcomes`."""
+        """The probability of each of `outcomes`.
+
+        Parameters
+        ----------
+        context : sequence
+            One value for each of the fields.
+
+        Returns
+        -------
+        dict
+            From outcome to probability. What it lacks of 1 belongs to the outcomes that were never seen.
+
+        Raises
+        ------
+        InputError
+            If a context does not have one value for each field.
+        """
         values = self.probabilities([context] * len(self._outcomes), self._outcomes)
         return dict(zip(self._outcomes, values.tolist(), strict=True))
 
     def explain(self, context: Sequence[Hashable], outcome: Hashable) -> Explanation:
+        """Show what each level contributes to a probability.
+
+        Parameters
+        ----------
+        context : sequence
+            One value for each of the fields.
+        outcome : hashable
+            Seen or not.
+
+        Returns
+        -------
+        Explanation
+            It prints as a table. Its `steps` have each level's counts, weight and estimate.
+
+        Raises
+        ------
+        InputError
+            If a context does not have one value for each field.
+        """
         rows, ids = self._encode([context], [outcome], grow=False)
         estimate = base = self._bases(ids)
         steps: list[Step] = []

@@ -16,14 +16,37 @@ def fit_mixture(
     tolerance: float = 1e-4,
     iterations: int = 500,
 ) -> Floats:
-    """Find the weights under which a mixture best predicts held-out events.
+    """Find by EM, from even weights, those under which a mixture best predicts held-out events.
 
-    `probabilities[i, j]` is what component j gives event i, or NaN where the component has no opinion on that
-    event's context and leaves its weight to the others. The result has one weight for each component. With
-    `buckets`, which give each event a number from 0, it has a row of weights for each bucket.
+    Parameters
+    ----------
+    probabilities : array_like of shape (events, components)
+        What each component gives each event, or NaN where it has no opinion on that event's context and
+        leaves its weight to the others.
+    buckets : array_like of int, optional
+        A number from 0 for each event. Each bucket gets its own weights.
+    prior : float, default 0
+        Counts as this many more events in each bucket. They are split as in the data as a whole, or evenly
+        when there are no buckets.
+    tolerance : float, default 1e-4
+        EM stops when no weight moves by this much.
+    iterations : int, default 500
+        The most rounds.
 
-    `prior` counts as that many more events in each bucket. They are split as in the data as a whole, or
-    evenly when there are no buckets. EM starts from even weights and stops when none moves by `tolerance`.
+    Returns
+    -------
+    ndarray
+        A weight for each component; with `buckets`, a row of them for each bucket.
+
+    Raises
+    ------
+    ValueError
+        If the shapes are wrong, or a probability is negative or infinite.
+
+    Examples
+    --------
+    >>> fit_mixture([[1, 0], [1, 0], [1, 0], [0, 1]]).round(2).tolist()
+    [0.75, 0.25]
     """
     table = np.asarray(probabilities, np.float64)
     if table.ndim != 2 or not table.shape[1] or (table < 0).any() or np.isinf(table).any():

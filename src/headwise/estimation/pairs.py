@@ -138,8 +138,18 @@ class TwoWayMixture(PairSmoother):
 class SimilaritySmoothing(PairSmoother):
     """Eisele's smoothing from the tails: discounted mass goes to the outcomes of similar contexts.
 
-    Each context keeps its `neighbours` strongest flows. An outcome seen in more than `max_partners` contexts
-    says little about any of them, and is passed over when they are compared.
+    Parameters
+    ----------
+    neighbours : int, default 50
+        How many similar contexts each one keeps.
+    max_partners : int, default 500
+        An outcome seen in more contexts says little about any of them, and is passed over when they are
+        compared.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
     """
 
     neighbours: int = 50
@@ -183,7 +193,19 @@ class SimilaritySmoothing(PairSmoother):
 class SoftClasses(PairSmoother):
     """Discounted mass goes through hidden classes, as Σ p(class | context) p(outcome | class).
 
-    EM runs from a random start for at most `iterations`, and stops when the held-out likelihood falls.
+    Parameters
+    ----------
+    classes : int, default 16
+        How many there are.
+    iterations : int, default 60
+        The most rounds of EM, which also stops when the held-out likelihood falls.
+    seed : int, default 0
+        Of EM's random start.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
     """
 
     classes: int = 16

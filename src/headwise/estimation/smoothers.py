@@ -68,7 +68,18 @@ class MaximumLikelihood(Smoother):
 
 @dataclass(frozen=True)
 class Lidstone(Smoother):
-    """Add `amount` for each possible outcome, shared out as the level below shares. 1 is Laplace's law."""
+    """Add `amount` for each possible outcome, shared out as the level below shares. 1 is Laplace's law.
+
+    Parameters
+    ----------
+    amount : float, default 0.5
+        Above 0.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
+    """
 
     amount: float = 0.5
 
@@ -103,6 +114,16 @@ class HeldOut(Smoother):
     """Replace a count by how often events with that count occur in held-out data, on average.
 
     Few events share a count above `limit`, so those are discounted as the last measured count was.
+
+    Parameters
+    ----------
+    limit : int, default 10
+        The largest count to measure, from 1 to 1,000,000.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
     """
 
     limit: int = 10
@@ -120,7 +141,18 @@ class HeldOut(Smoother):
 
 @dataclass(frozen=True)
 class DeletedEstimation(Smoother):
-    """Held-out estimation in which each half of the training data serves as the other's held-out data."""
+    """Held-out estimation in which each half of the training data serves as the other's held-out data.
+
+    Parameters
+    ----------
+    limit : int, default 10
+        The largest count to measure, from 1 to 1,000,000.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
+    """
 
     limit: int = 10
     nested = needs_events = True
@@ -148,7 +180,18 @@ class SimpleGoodTuring(Smoother):
 
 @dataclass(frozen=True)
 class Katz(Smoother):
-    """Katz's back-off, with Good-Turing discounts for counts up to `limit`."""
+    """Katz's back-off, with Good-Turing discounts for counts up to `limit`.
+
+    Parameters
+    ----------
+    limit : int, default 6
+        At least 1. A lower one is used if the counts of counts do not support it.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
+    """
 
     limit: int = 6
     nested = True
@@ -172,7 +215,18 @@ class GeneralisedDiscounting(Smoother):
 
 @dataclass(frozen=True)
 class AbsoluteDiscounting(Smoother):
-    """Subtract `discount` from each count and back off. It is estimated for each level unless given."""
+    """Subtract `discount` from each count and back off. It is estimated for each level unless given.
+
+    Parameters
+    ----------
+    discount : float, optional
+        Above 0, and at most 0.999.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
+    """
 
     discount: float | None = None
     nested = True
@@ -187,7 +241,18 @@ class AbsoluteDiscounting(Smoother):
 
 @dataclass(frozen=True)
 class LinearDiscounting(Smoother):
-    """Take `fraction` of each count and back off. Unless given, it is the level's share of singletons."""
+    """Take `fraction` of each count and back off. Unless given, it is the level's share of singletons.
+
+    Parameters
+    ----------
+    fraction : float, optional
+        Above 0, and at most 0.999.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
+    """
 
     fraction: float | None = None
     nested = True
@@ -203,7 +268,18 @@ class LinearDiscounting(Smoother):
 
 @dataclass(frozen=True)
 class WittenBell(Smoother):
-    """Trust the level below as if each distinct outcome were `factor` more tokens. Collins's parser has 5."""
+    """Trust the level below as if each distinct outcome were `factor` more tokens. Collins's parser has 5.
+
+    Parameters
+    ----------
+    factor : float, default 1
+        Above 0.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
+    """
 
     factor: float = 1.0
 
@@ -270,6 +346,16 @@ class WeightedAverage(Smoother):
     """O'Boyle's average of relative frequencies: the ith level from the bottom weighs 2^i log2(its total).
 
     The uniform distribution joins the average with the weight `floor`, so that no outcome is impossible.
+
+    Parameters
+    ----------
+    floor : float, default 1
+        Above 0.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
     """
 
     floor: float = 1.0
@@ -292,7 +378,18 @@ class WeightedAverage(Smoother):
 
 @dataclass(frozen=True)
 class KneserNey(Smoother):
-    """Interpolated Kneser-Ney, with one discount for each level, which is estimated unless given."""
+    """Interpolated Kneser-Ney, with one discount for each level, which is estimated unless given.
+
+    Parameters
+    ----------
+    discount : float, optional
+        Above 0, and at most 1.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
+    """
 
     discount: float | None = None
     nested = continuation = True

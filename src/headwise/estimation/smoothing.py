@@ -104,7 +104,10 @@ Rule = Callable[[Level], Shares]
 
 
 class Smoother(ABC):
-    """A way of turning counts into probabilities."""
+    """A way of turning counts into probabilities, and the base of all smoothers.
+
+    Give an instance of a subclass, such as ``KneserNey()``, to a `BackoffTable` or a language model.
+    """
 
     nested: ClassVar[bool] = False  # each level's fields must be among those of the level above
     continuation: ClassVar[bool] = False  # a lower level counts the distinct events above it, not tokens

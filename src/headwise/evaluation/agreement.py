@@ -38,9 +38,34 @@ class Bias(NamedTuple):
 
 
 class Agreement:
-    """`taggings` has a sequence of labels for each of two or more judges, with a label for every item.
+    """How well two or more judges agree on the labels of the same items.
 
-    Methods that compare two judges take their positions, and by default the first two.
+    Each two judges are compared on the items that both labelled. An item with fewer than two labels is left
+    out.
+
+    Parameters
+    ----------
+    taggings : iterable of iterables
+        For each judge, a label for every item, with None or NaN where there is none.
+
+    Attributes
+    ----------
+    labels : list
+        Those in use, sorted.
+    judges : int
+        How many there are.
+
+    Raises
+    ------
+    InputError
+        If the judges' lists differ in length, or no item has two labels.
+    LimitError
+        If there are more than 2,000 labels.
+
+    Examples
+    --------
+    >>> Agreement([["N", "V", "N", "A", None], ["N", "V", "N", "V", "A"]])
+    <Agreement of 2 judges: kappa 0.600>
     """
 
     def __init__(self, taggings: Iterable[Iterable[Any]]) -> None:
@@ -56,7 +81,24 @@ class Agreement:
 
     @classmethod
     def from_table(cls, table: ArrayLike, labels: Sequence[str] | None = None) -> Agreement:
-        """From a confusion table with a row for each of the first judge's labels, by default 1, 2, 3..."""
+        """Take two judges' confusion table.
+
+        Parameters
+        ----------
+        table : array_like
+            Square, with a row for each of the first judge's labels.
+        labels : sequence of str, optional
+            One for each row. By default they are "1", "2", "3"...
+
+        Returns
+        -------
+        Agreement
+
+        Raises
+        ------
+        InputError
+            If the table is not square, holds no counts, or does not match the labels.
+        """
         counts = np.asarray(table, np.float64)
         names = [str(i + 1) for i in range(len(np.atleast_1d(counts)))] if labels is None else list(labels)
         if counts.shape != (len(set(names)),) * 2 or not (np.isfinite(counts) & (counts >= 0)).all():
@@ -85,7 +127,18 @@ class Agreement:
         return f"<Agreement of {self.judges} judges: kappa {self.kappa():.3f}>"
 
     def table(self, first: int = 0, second: int = 1) -> Floats:
-        """The confusion table in the order of `labels`, with a row for each of the first judge's."""
+        """The confusion table in the order of `labels`, with a row for each of the first judge's.
+
+        Parameters
+        ----------
+        first, second : int, default 0 and 1
+            The judges' positions.
+
+        Returns
+        -------
+        ndarray
+            Counts of the items that both labelled.
+        """
         size = len(self.labels)
         rows, columns = self._patterns[:, first], self._patterns[:, second]
         both = (rows != _MISSING) & (columns != _MISSING)
@@ -93,11 +146,45 @@ class Agreement:
         return np.bincount(cells, self._counts[both], size * size).astype(np.float64).reshape(size, size)
 
     def observed(self, judges: Sequence[int] | None = None) -> float:
-        """The share of items on which two judges agree, averaged over all pairs of these judges or of all."""
+        """The share of items on which two judges agree, pooled over all pairs of judges.
+
+        Parameters
+        ----------
+        judges : sequence of int, optional
+            The positions of two or more judges. By default, all.
+
+        Returns
+        -------
+        float
+            From 0 to 1, or NaN if they share no item.
+
+        Raises
+        ------
+        ValueError
+            If fewer than two judges are given.
+        """
         return float(np.trace(self._pooled(judges)))
 
     def kappa(self, judges: Sequence[int] | None = None) -> float:
-        """Cohen's kappa, or for more than two judges Davies and Fleiss's. It is NaN if there is one label."""
+        """Cohen's kappa, or for more than two judges Davies and Fleiss's.
+
+        With gaps, each pair of judges weighs as much as the items that it shares.
+
+        Parameters
+        ----------
+        judges : sequence of int, optional
+            The positions of two or more judges. By default, all.
+
+        Returns
+        -------
+        float
+            NaN if there is one label, or the judges share no item.
+
+        Raises
+        ------
+        ValueError
+            If fewer than two judges are given.
+        """
         labels = self._patterns[:, self._chosen(judges)]
         present = labels != _MISSING
         weights = present * (self._counts * (present.sum(axis=1) > 1))[:, None]
@@ -119,6 +206,21 @@ class Agreement:
 
         1 is wholly distinct, which is the value of any pair left out, and 0 or less is no better than chance.
         The tables of more than two judges are added up.
+
+        Parameters
+        ----------
+        judges : sequence of int, optional
+            The positions of two or more judges. By default, all.
+
+        Returns
+        -------
+        dict
+            From a pair of labels to its delta.
+
+        Raises
+        ------
+        ValueError
+            If fewer than two judges are given.
         """
         deltas = _deltas(self._pooled(judges))
         found = {
@@ -128,7 +230,24 @@ class Agreement:
         return dict(sorted(found.items(), key=lambda item: item[1]))
 
     def bias(self, first: int = 0, second: int = 1) -> Bias:
-        """Three likelihood-ratio tests of how two judges differ. This needs the "stats" extra."""
+        """Three likelihood-ratio tests of how two judges differ. This needs the "stats" extra.
+
+        Parameters
+        ----------
+        first, second : int, default 0 and 1
+            The judges' positions.
+
+        Returns
+        -------
+        symmetry, marginal_homogeneity, quasi_independence : tuple
+            Each has `g_squared`, `degrees_of_freedom` and `p_value`. Where the model fits, the judges are
+            interchangeable; use each label equally often; or disagree without a pattern.
+
+        Raises
+        ------
+        MissingExtraError
+            If SciPy is not installed.
+        """
         try:
             from scipy.sparse.csgraph import connected_components
             from scipy.special import chdtrc
@@ -160,6 +279,21 @@ class Agreement:
 
         EM starts from merging the least distinguishable labels, so the answer is always the same. It may
         leave a class empty, and so merge more. Labels that stay alone are not listed.
+
+        Parameters
+        ----------
+        classes : int
+            How many labels to leave.
+
+        Returns
+        -------
+        list of list of str
+            The groups, for `merged`.
+
+        Raises
+        ------
+        ValueError
+            If `classes` is not from 1 to the number of labels.
         """
         size = len(self.labels)
         if not 1 <= classes <= size:
@@ -189,7 +323,22 @@ class Agreement:
         return [group for group in groups.values() if len(group) > 1]
 
     def merged(self, groups: Iterable[Sequence[str]]) -> Agreement:
-        """The agreement once each group of labels has become one, named as in "NN+NNP"."""
+        """The agreement once each group of labels has become one, named as in "NN+NNP".
+
+        Parameters
+        ----------
+        groups : iterable of sequence of str
+            As `merges` gives them.
+
+        Returns
+        -------
+        Agreement
+
+        Raises
+        ------
+        InputError
+            If no judge used one of the labels.
+        """
         names = {label: "+".join(group) for group in groups for label in group}
         if strangers := names.keys() - set(self.labels):
             raise InputError(f"no judge used the label {min(strangers)!r}")

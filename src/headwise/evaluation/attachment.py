@@ -16,27 +16,69 @@ from headwise.text.conllu import Sentence
 
 @dataclass(frozen=True)
 class AttachmentScores:
-    """Percentages of words. Punctuation counts, as in the CoNLL 2018 task, unless the name says otherwise."""
+    """Percentages of words. Punctuation counts, as in the CoNLL 2018 task, unless the name says otherwise.
+
+    Attributes
+    ----------
+    words : int
+        How many were scored.
+    uas, las : float
+        The head is right; and so is the whole relation.
+    las_without_subtypes : float
+        The head is right, and so is the relation up to its colon.
+    uas_without_punctuation, las_without_punctuation : float
+        Over the words that the gold data does not call punctuation.
+    attached : float
+        The test side gives a head at all.
+    upos_accuracy, xpos_accuracy : float or None
+        None unless both sides have this column.
+    relations : mapping of str to Counts
+        The arcs of each relation.
+    sentences : sequence of Counts
+        Each sentence's right heads, which `compare` uses.
+    """
 
     words: int
-    uas: float  # the head is right
-    las: float  # so is the whole relation
-    las_without_subtypes: float  # so is the relation up to its colon
+    uas: float
+    las: float
+    las_without_subtypes: float
     uas_without_punctuation: float
     las_without_punctuation: float
-    attached: float  # the test side gives a head at all
-    upos_accuracy: float | None  # None unless both sides have this column
+    attached: float
+    upos_accuracy: float | None
     xpos_accuracy: float | None
     relations: Mapping[str, Counts] = field(repr=False)
-    sentences: Sequence[Counts] = field(repr=False)  # each sentence's right heads
+    sentences: Sequence[Counts] = field(repr=False)
 
     def to_dict(self) -> dict[str, float]:
+        """The scores that are numbers, for JSON.
+
+        Returns
+        -------
+        dict
+            By the names of the attributes. "sentences" is their number.
+        """
         scores = {name: value for name, value in vars(self).items() if isinstance(value, int | float)}
         return {"sentences": len(self.sentences), **scores}
 
 
 def evaluate_attachment(gold: Iterable[Sentence], test: Iterable[Sentence]) -> AttachmentScores:
-    """Score heads and relations over the same words. A word left without a head is wrong."""
+    """Score heads and relations over the same words. A word left without a head is wrong.
+
+    Parameters
+    ----------
+    gold, test : iterable of headwise.text.Sentence
+        As `read_conllu` yields them, in the same order.
+
+    Returns
+    -------
+    AttachmentScores
+
+    Raises
+    ------
+    InputError
+        If the sides differ in their sentences or words, or a gold word has no head.
+    """
     tally = Tally()
     sentences = []
     counts: Counter[str] = Counter()

@@ -17,7 +17,20 @@ def percentage(part: float, whole: float) -> float:
 
 @dataclass(frozen=True)
 class Counts:
-    """How many items the gold and the test side have, and how many they share. Scores run from 0 to 100."""
+    """How many items the gold and the test side have, and how many they share. Scores run from 0 to 100.
+
+    Parameters
+    ----------
+    matched : int, default 0
+        The items that both sides have.
+    gold, test : int, default 0
+        The items of each side.
+
+    Examples
+    --------
+    >>> Counts(matched=3, gold=4, test=6).f1
+    60.0
+    """
 
     matched: int = 0
     gold: int = 0
@@ -25,17 +38,27 @@ class Counts:
 
     @property
     def precision(self) -> float:
+        """The percentage of test items that match."""
         return percentage(self.matched, self.test)
 
     @property
     def recall(self) -> float:
+        """The percentage of gold items that are matched."""
         return percentage(self.matched, self.gold)
 
     @property
     def f1(self) -> float:
+        """The harmonic mean of precision and recall."""
         return percentage(2 * self.matched, self.gold + self.test)
 
     def to_dict(self) -> dict[str, float]:
+        """The counts and scores, for JSON.
+
+        Returns
+        -------
+        dict
+            By the names of the attributes.
+        """
         names = ("f1", "precision", "recall", "matched", "gold", "test")
         return {name: getattr(self, name) for name in names}
 

@@ -23,7 +23,26 @@ _Trace = tuple[int, bool, str]  # the governing word, whether the trace is on it
 def evaluate_function_tags(
     gold_trees: Iterable[Tree], test_trees: Iterable[Tree], *, profile: Profile | str | None = None
 ) -> GroupedCounts:
-    """Score function tags, each on its own, on the brackets that are correct. Having no tag earns nothing."""
+    """Score function tags, each on its own, on the brackets that are correct. Having no tag earns nothing.
+
+    Parameters
+    ----------
+    gold_trees, test_trees : iterable of Tree
+        Over the same sentences, in the same order. Parses and NLTK's trees are taken too.
+    profile : Profile or str, optional
+        A profile, a built-in one's name, or the path of a profile or model. By default it is the built-in one
+        that fits the gold trees, or else the English one with their own punctuation and empty elements.
+
+    Returns
+    -------
+    Counts
+        The total. Its `groups` maps each function tag to its own counts.
+
+    Raises
+    ------
+    InputError
+        If the two sides differ in their number of sentences, or in a sentence's words.
+    """
     profile, pairs = tree_pairs(gold_trees, test_trees, profile)
     reader = BracketReader(profile)
     tally = Tally()
@@ -52,6 +71,24 @@ def evaluate_traces(
     A trace is right when its governing word, its side of that word and its parent's category all are.
     The total covers finite clauses under SBAR. Infinitival relatives and direct questions have groups of
     their own and are not in it.
+
+    Parameters
+    ----------
+    gold_trees, test_trees : iterable of Tree
+        Over the same sentences, in the same order. Parses and NLTK's trees are taken too.
+    profile : Profile or str, optional
+        A profile, a built-in one's name, or the path of a profile or model. By default it is the built-in one
+        that fits the gold trees, or else the English one with their own punctuation and empty elements.
+
+    Returns
+    -------
+    Counts
+        The total. Its `groups` maps each kind of trace to its own counts.
+
+    Raises
+    ------
+    InputError
+        If the two sides differ in their number of sentences, or in a sentence's words.
     """
     profile, pairs = tree_pairs(gold_trees, test_trees, profile)
     tally = Tally()

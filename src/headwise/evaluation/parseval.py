@@ -32,7 +32,15 @@ class SentenceScore(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Scores(Counts):
-    """Bracket scores pooled over a corpus, as percentages, with the counts behind them."""
+    """Bracket scores pooled over a corpus, as percentages, with the counts behind them.
+
+    Attributes
+    ----------
+    sentences : sequence
+        The counts of each sentence, which `compare` uses.
+    labels : mapping of str to Counts
+        The brackets of each category, the commonest first.
+    """
 
     sentences: Sequence[SentenceScore] = ()
     labels: Mapping[str, Counts] = field(default_factory=dict)
@@ -49,6 +57,7 @@ class Scores(Counts):
 
     @property
     def exact_match(self) -> float:
+        """The percentage of sentences in which all brackets match."""
         return percentage(sum(s.matched == s.gold == s.test for s in self.sentences), len(self.sentences))
 
     @property
@@ -58,9 +67,17 @@ class Scores(Counts):
 
     @property
     def no_crossing(self) -> float:
+        """The percentage of sentences in which no test bracket crosses a gold one."""
         return percentage(sum(s.crossing == 0 for s in self.sentences), len(self.sentences))
 
     def to_dict(self) -> dict[str, Any]:
+        """All the totals and scores, for JSON.
+
+        Returns
+        -------
+        dict
+            By the names of the attributes. "sentences" is their number.
+        """
         names = ("exact_match", "tag_accuracy", "word_tag_accuracy", "average_crossing", "no_crossing")
         return {"sentences": len(self.sentences), **super().to_dict(), **{n: getattr(self, n) for n in names}}
 
@@ -82,12 +99,41 @@ def evaluate(
     ignore_labels: Collection[str] = (),
     labelled: bool = True,
 ) -> Scores:
-    """Score test trees against gold trees over the same words.
+    """Score test trees against gold trees over the same words, by labelled PARSEVAL.
 
     Punctuation is deleted by its gold tag, so a tagging error never costs a sentence its score. The root,
-    function tags, empty elements and brackets labelled with one of `ignore_labels` do not count. The
-    profile, by default the built-in one that fits the gold trees, says what punctuation is and which
-    labels are equal (PRT and ADVP). No sentence is skipped: a pair whose words differ raises InputError.
+    function tags and empty elements do not count, and the profile says which labels are equal (PRT and ADVP).
+    No sentence is skipped.
+
+    Parameters
+    ----------
+    gold_trees, test_trees : iterable of Tree
+        Over the same sentences, in the same order. Parses and NLTK's trees are taken too.
+    profile : Profile or str, optional
+        A profile, a built-in one's name, or the path of a profile or model. By default it is the built-in one
+        that fits the gold trees, or else the English one with their own punctuation and empty elements.
+    ignore_labels : collection of str, optional
+        Categories whose brackets do not count.
+    labelled : bool, default True
+        False matches brackets by their spans alone.
+
+    Returns
+    -------
+    Scores
+
+    Raises
+    ------
+    InputError
+        If the two sides differ in their number of sentences, or in a sentence's words.
+    TypeError
+        If an item is not a tree.
+
+    Examples
+    --------
+    >>> gold = Tree.from_string("(S (NP (NNS Dogs)) (VP (VBP bark)))")
+    >>> test = Tree.from_string("(S (NP (NNS Dogs)) (VBP bark))")
+    >>> evaluate([gold], [test]).f1
+    80.0
     """
     profile, pairs = tree_pairs(gold_trees, test_trees, profile)
     reader = BracketReader(profile, [ignore_labels] if isinstance(ignore_labels, str) else ignore_labels)

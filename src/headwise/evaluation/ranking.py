@@ -16,7 +16,15 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False)
 class RankingScores:
-    """Figures over the lists that have more than one candidate. Ranks count from 1."""
+    """Figures over the lists that have more than one candidate. Ranks count from 1.
+
+    Attributes
+    ----------
+    sizes : ndarray of int
+        How many candidates each list has.
+    best_ranks, worst_ranks : ndarray of int
+        The right candidate's rank in each list, if it wins its ties and if it loses them.
+    """
 
     sizes: NDArray[np.intp] = field(repr=False)
     best_ranks: NDArray[np.intp] = field(repr=False)  # of the right candidate, if it wins its ties
@@ -34,10 +42,12 @@ class RankingScores:
 
     @property
     def tied(self) -> int:
+        """How often the right candidate shares the top with another."""
         return int((self.best_ranks == 1).sum()) - self.top
 
     @property
     def lower(self) -> int:
+        """How often a wrong candidate scores higher than the right one."""
         return int((self.best_ranks > 1).sum())
 
     @property
@@ -47,10 +57,12 @@ class RankingScores:
 
     @property
     def chance_offset(self) -> float:
+        """The `offset` to expect of lists in random order."""
         return float((self.sizes - 1).sum() / 2)
 
     @property
     def chance_perplexity(self) -> float:
+        """The perplexity when all the candidates of a list are equally likely."""
         return math.exp(np.log(self.sizes).mean())
 
     @property
@@ -66,8 +78,24 @@ class RankingScores:
         return _perplexity(np.log(shares / (self.worst_ranks - self.best_ranks + 1)))
 
     def perplexity(self, power: float = 1.0, uniform: float = 0.0) -> float:
-        """Per list, taking scores as natural logs. Overconfidence is mended by raising the probabilities to
-        a `power` below 1, or by mixing in a share of the `uniform` distribution."""
+        """The perplexity for each list, taking scores as natural logs.
+
+        Parameters
+        ----------
+        power : float, default 1
+            The probabilities are raised to it. Below 1, it mends overconfidence.
+        uniform : float, default 0
+            The share of the uniform distribution to mix in, which does so too.
+
+        Returns
+        -------
+        float
+
+        Raises
+        ------
+        ValueError
+            If `power` is not above 0, or `uniform` is not from 0 to 1.
+        """
         if not (0 < power < math.inf and 0 <= uniform <= 1):
             raise ValueError("the power must be above 0, and the uniform share from 0 to 1")
         sums = np.add.reduceat(np.exp(power * self._margins), np.cumsum(self.sizes) - self.sizes)
@@ -76,7 +104,13 @@ class RankingScores:
             return _perplexity(np.logaddexp(own, np.log(uniform / self.sizes)))
 
     def best_power(self) -> float:
-        """The power, from 0.001 to 1000, that gives the least perplexity. There is one minimum."""
+        """The power, from 0.001 to 1000, that gives the least perplexity. There is one minimum.
+
+        Returns
+        -------
+        float
+            For `perplexity`.
+        """
         low, high = math.log(1e-3), math.log(1e3)
         while high - low > 1e-4:
             left, right = (2 * low + high) / 3, (low + 2 * high) / 3
@@ -86,7 +120,27 @@ class RankingScores:
 
 
 def evaluate_ranking(lists: Iterable[tuple[Sequence[float], int]]) -> RankingScores:
-    """Score lists, each given as its candidates' scores and the index of the right one. Higher is better."""
+    """Score how well the right candidate of each list is ranked, by Eisele's (1999) measures.
+
+    Parameters
+    ----------
+    lists : iterable of (sequence of float, int)
+        The candidates' scores, of which higher is better, and the index of the right one.
+
+    Returns
+    -------
+    RankingScores
+
+    Raises
+    ------
+    InputError
+        If a score is not finite, an index is out of range, or no list has two candidates.
+
+    Examples
+    --------
+    >>> evaluate_ranking([([-1, -2], 0), ([-1, -2, -3], 2)])
+    <RankingScores: 1 top, 0 tied, 1 lower>
+    """
     rows, margins = [], []
     for number, (given, right) in enumerate(lists):
         scores = np.array(given, np.float64)

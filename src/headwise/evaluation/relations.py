@@ -44,6 +44,27 @@ def evaluate_dependencies(
 
     Function tags tell adjuncts from complements. If the test trees have none, those of the gold trees are
     left out too, so that both sides are read alike.
+
+    Parameters
+    ----------
+    gold_trees, test_trees : iterable of Tree
+        Over the same sentences, in the same order. Parses and NLTK's trees are taken too.
+    profile : Profile or str, optional
+        A profile, a built-in one's name, or the path of a profile or model. By default it is the built-in one
+        that fits the gold trees, or else the English one with their own punctuation and empty elements.
+
+    Returns
+    -------
+    labelled : Counts
+        Of the words whose head and relation are both right. Its `groups` has Collins's (1999) kinds of
+        relation.
+    unlabelled : Counts
+        Of the words whose head is right, in the groups of the gold relations.
+
+    Raises
+    ------
+    InputError
+        If the two sides differ in their number of sentences, or in a sentence's words.
     """
     profile, lazy_pairs = tree_pairs(gold_trees, test_trees, profile)
     pairs = list(lazy_pairs)

@@ -34,6 +34,30 @@ def compare(
 
     Each trial swaps the two outputs for a random half of the sentences. The p-value is the share of trials,
     counting the real outcome as one, whose difference is at least as large as the real one.
+
+    Parameters
+    ----------
+    first, second : Scores or AttachmentScores
+        Of two outputs, against the same gold sentences.
+    trials : int, default 10000
+        The p-value is never below one in this many.
+    seed : int, default 0
+        The same seed gives the same result.
+
+    Returns
+    -------
+    first, second, difference : float
+        The two scores, and the first less the second.
+    p_value : float
+        Two-sided.
+    trials : int
+
+    Raises
+    ------
+    InputError
+        If the gold sentences differ.
+    ValueError
+        If `trials` is below 1.
     """
     if trials < 1:
         raise ValueError("trials must be at least 1")

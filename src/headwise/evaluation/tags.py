@@ -23,27 +23,69 @@ class Accuracy:
 
     @property
     def accuracy(self) -> float:
-        """From 0 to 100."""
+        """The percentage of tokens whose tag is right."""
         return percentage(self.correct, self.tokens)
 
     def to_dict(self) -> dict[str, Any]:
+        """The accuracy and its counts, for JSON.
+
+        Returns
+        -------
+        dict
+            With the keys "accuracy", "correct" and "tokens".
+        """
         return {"accuracy": self.accuracy, "correct": self.correct, "tokens": self.tokens}
 
 
 @dataclass(frozen=True)
 class TagScores(Accuracy):
+    """How many tags are right, as `evaluate_tags` gives it.
+
+    Attributes
+    ----------
+    correct, tokens : int
+        The tokens whose tag is right, and all of them.
+    sentences, exact_sentences : int
+        All sentences, and those without an error.
+    known, unknown : object or None
+        The `accuracy`, `correct` and `tokens` of each kind of word, if they were told apart.
+    confusions : sequence of (str, str, int)
+        The gold tag, the test tag and a count, the commonest first.
+    """
+
     sentences: int = 0
     exact_sentences: int = 0
     known: Accuracy | None = None
     unknown: Accuracy | None = None
-    # The gold tag, the test tag and a count, the commonest first.
     confusions: Sequence[tuple[str, str, int]] = field(default=(), repr=False)
 
 
 def evaluate_tags(
     gold: Iterable[TaggedSentence], test: Iterable[TaggedSentence], known: Callable[[str], bool] | None = None
 ) -> TagScores:
-    """Compare (words, tags) pairs. `known`, such as `Tagger.knows`, tells known words from unknown."""
+    """Score tags token by token.
+
+    Parameters
+    ----------
+    gold, test : iterable of (words, tags)
+        The same sentences, in the same order. Empty ones are passed over.
+    known : callable, optional
+        Tells known words from unknown, as `Tagger.knows` does.
+
+    Returns
+    -------
+    TagScores
+
+    Raises
+    ------
+    InputError
+        If the two sides differ in their number of sentences, or in a sentence's words.
+
+    Examples
+    --------
+    >>> evaluate_tags([(["a", "walk"], ["DT", "NN"])], [(["a", "walk"], ["DT", "VB"])]).accuracy
+    50.0
+    """
     pairs: Counter[tuple[str, str]] = Counter()
     words: Counter[tuple[str, bool]] = Counter()
     sentences = exact = 0
@@ -66,7 +108,23 @@ def evaluate_tags(
 
 
 def evaluate_chunks(gold: Iterable[TaggedSentence], test: Iterable[TaggedSentence]) -> GroupedCounts:
-    """Compare (words, labels) pairs, with labels such as B-NP. Type and both ends must match."""
+    """Score chunks as CoNLL does: the type and both ends must match.
+
+    Parameters
+    ----------
+    gold, test : iterable of (words, labels)
+        The same sentences, with labels such as B-NP, in IOB1, IOB2, IOBES or BILOU.
+
+    Returns
+    -------
+    Counts
+        The total. Its `groups` maps each type of chunk to its own counts.
+
+    Raises
+    ------
+    InputError
+        If the sides differ in their sentences or words, or a label does not mark a chunk.
+    """
     from headwise.tagging.chunks import decode_chunks
 
     tally = Tally()

@@ -39,16 +39,35 @@ _ROUNDING = 1e-5  # by which a row of probabilities may miss 1, as it does in si
 
 
 class HMM:
-    """A model with `start[i]`, `transitions[i, j]` and `emissions[i, symbol]`, which never changes.
-
-    The methods that decode take the steps in one of two ways: `symbols`, integers with -1 for a step that was
-    not observed; or `scores`, the caller's own log emission score for each step and state. With either,
-
-    - `candidates` lists for each step the states that it allows, or None for all;
-    - `pinned` fixes some states, as {step: state} or as an array with -1 at the free steps;
-    - `lengths`, where offered, cuts the steps into separate sequences.
+    """A discrete, first-order hidden Markov model. It never changes, so threads may share it.
 
     Logs are natural. Where no path is possible, a log is -inf, and asking for a path raises InputError.
+
+    Parameters
+    ----------
+    start : array_like
+        The probability of starting in each state.
+    transitions : array_like
+        ``transitions[i, j]`` is the probability of state j after state i.
+    emissions : array_like, optional
+        ``emissions[i, symbol]`` is the symbol's probability in state i. Without them, the methods need
+        `scores`.
+
+    Attributes
+    ----------
+    start, transitions, emissions : ndarray
+        Read-only copies.
+
+    Raises
+    ------
+    InputError
+        If the shapes do not fit, or a row does not sum to 1.
+
+    Examples
+    --------
+    >>> model = HMM([1, 0], [[0.7, 0.3], [0.5, 0.5]], [[0.6, 0.1, 0.3], [0.1, 0.7, 0.2]])
+    >>> model.viterbi([2, 1, 0])[0].tolist()
+    [0, 1, 0]
     """
 
     def __init__(self, start: ArrayLike, transitions: ArrayLike, emissions: ArrayLike | None = None) -> None:
@@ -60,7 +79,24 @@ class HMM:
 
     @classmethod
     def random(cls, n_states: int, n_symbols: int, seed: Seed = None) -> HMM:
-        """A model drawn at random, as a starting point for `fit`."""
+        """A model drawn at random, as a starting point for `fit`.
+
+        Parameters
+        ----------
+        n_states, n_symbols : int
+            How many of each.
+        seed : int or numpy.random.Generator, optional
+            The same seed gives the same result.
+
+        Returns
+        -------
+        HMM
+
+        Raises
+        ------
+        InputError
+            If either number is below 1.
+        """
         if n_states < 1 or n_symbols < 1:
             raise InputError("a model needs at least one state and one symbol")
         generator = np.random.default_rng(seed)
@@ -69,11 +105,41 @@ class HMM:
 
     @classmethod
     def load(cls, path: StrPath) -> HMM:
+        """Open a model that `save` wrote.
+
+        Parameters
+        ----------
+        path : path
+            The file.
+
+        Returns
+        -------
+        HMM
+
+        Raises
+        ------
+        ModelError
+            If the file is damaged, or holds another kind of model.
+        OSError
+            If it cannot be read.
+        """
         bundle = load_model(path, "hmm")
         with bundle.reading():
             return cls(**bundle.arrays)
 
     def save(self, path: StrPath) -> None:
+        """Write the model.
+
+        Parameters
+        ----------
+        path : path
+            The file to write. It appears only once it is whole.
+
+        Raises
+        ------
+        OSError
+            If it cannot be written.
+        """
         arrays = {"start": self.start, "transitions": self.transitions}
         if self.emissions is not None:
             arrays["emissions"] = self.emissions
@@ -82,10 +148,12 @@ class HMM:
 
     @property
     def n_states(self) -> int:
+        """How many states there are."""
         return len(self.start)
 
     @property
     def n_symbols(self) -> int:
+        """How many symbols there are, or 0 for a model without emissions."""
         return 0 if self.emissions is None else self.emissions.shape[1]
 
     def log_likelihood(
@@ -97,7 +165,33 @@ class HMM:
         pinned: Pins | None = None,
         lengths: ArrayLike | None = None,
     ) -> float:
-        """The log of the sum over all paths."""
+        """The log of the sum over all paths.
+
+        Parameters
+        ----------
+        symbols : array_like of int, optional
+            One for each step, with -1 where nothing was observed.
+        scores : array_like, optional
+            In place of `symbols`, a log emission score for each step and state.
+        candidates : sequence, optional
+            For each step, the states that it allows, or None for all.
+        pinned : mapping or array_like, optional
+            States that are fixed: {step: state}, or an array with -1 at the free steps.
+        lengths : array_like of int, optional
+            Cuts the steps into separate sequences.
+
+        Returns
+        -------
+        float
+            -inf if no path is possible.
+
+        Raises
+        ------
+        InputError
+            If an argument does not fit the model or the number of steps.
+        TypeError
+            Unless exactly one of `symbols` and `scores` is given.
+        """
         return self._passes(symbols, scores, candidates, pinned, lengths).log_likelihood()
 
     def forward(
@@ -108,7 +202,30 @@ class HMM:
         candidates: Candidates | None = None,
         pinned: Pins | None = None,
     ) -> Floats:
-        """log P(the symbols up to and including step t, and state i at t), by t and i."""
+        """log P(the symbols up to and including step t, and state i at t), by t and i.
+
+        Parameters
+        ----------
+        symbols : array_like of int, optional
+            One for each step, with -1 where nothing was observed.
+        scores : array_like, optional
+            In place of `symbols`, a log emission score for each step and state.
+        candidates : sequence, optional
+            For each step, the states that it allows, or None for all.
+        pinned : mapping or array_like, optional
+            States that are fixed: {step: state}, or an array with -1 at the free steps.
+
+        Returns
+        -------
+        ndarray of shape (steps, states)
+
+        Raises
+        ------
+        InputError
+            If an argument does not fit the model or the number of steps.
+        TypeError
+            Unless exactly one of `symbols` and `scores` is given.
+        """
         return self._passes(symbols, scores, candidates, pinned).log_forward()
 
     def backward(
@@ -119,7 +236,30 @@ class HMM:
         candidates: Candidates | None = None,
         pinned: Pins | None = None,
     ) -> Floats:
-        """log P(the symbols after step t, given state i at t), by t and i."""
+        """log P(the symbols after step t, given state i at t), by t and i.
+
+        Parameters
+        ----------
+        symbols : array_like of int, optional
+            One for each step, with -1 where nothing was observed.
+        scores : array_like, optional
+            In place of `symbols`, a log emission score for each step and state.
+        candidates : sequence, optional
+            For each step, the states that it allows, or None for all.
+        pinned : mapping or array_like, optional
+            States that are fixed: {step: state}, or an array with -1 at the free steps.
+
+        Returns
+        -------
+        ndarray of shape (steps, states)
+
+        Raises
+        ------
+        InputError
+            If an argument does not fit the model or the number of steps.
+        TypeError
+            Unless exactly one of `symbols` and `scores` is given.
+        """
         return self._passes(symbols, scores, candidates, pinned).log_backward()
 
     def posteriors(
@@ -131,7 +271,33 @@ class HMM:
         pinned: Pins | None = None,
         lengths: ArrayLike | None = None,
     ) -> Floats:
-        """P(state i at step t, given all the symbols), by t and i."""
+        """P(state i at step t, given all the symbols), by t and i.
+
+        Parameters
+        ----------
+        symbols : array_like of int, optional
+            One for each step, with -1 where nothing was observed.
+        scores : array_like, optional
+            In place of `symbols`, a log emission score for each step and state.
+        candidates : sequence, optional
+            For each step, the states that it allows, or None for all.
+        pinned : mapping or array_like, optional
+            States that are fixed: {step: state}, or an array with -1 at the free steps.
+        lengths : array_like of int, optional
+            Cuts the steps into separate sequences.
+
+        Returns
+        -------
+        ndarray of shape (steps, states)
+            Each row sums to 1.
+
+        Raises
+        ------
+        InputError
+            If no path is possible, or an argument does not fit the model or the number of steps.
+        TypeError
+            Unless exactly one of `symbols` and `scores` is given.
+        """
         return _possible(*self._passes(symbols, scores, candidates, pinned, lengths).posteriors())
 
     def viterbi(
@@ -143,7 +309,34 @@ class HMM:
         pinned: Pins | None = None,
         lengths: ArrayLike | None = None,
     ) -> tuple[Ints, float]:
-        """The likeliest states, and the log of their joint probability with the symbols."""
+        """The likeliest states, and the log of their joint probability with the symbols.
+
+        Parameters
+        ----------
+        symbols : array_like of int, optional
+            One for each step, with -1 where nothing was observed.
+        scores : array_like, optional
+            In place of `symbols`, a log emission score for each step and state.
+        candidates : sequence, optional
+            For each step, the states that it allows, or None for all.
+        pinned : mapping or array_like, optional
+            States that are fixed: {step: state}, or an array with -1 at the free steps.
+        lengths : array_like of int, optional
+            Cuts the steps into separate sequences.
+
+        Returns
+        -------
+        path : ndarray of int
+            A state for each step.
+        log_probability : float
+
+        Raises
+        ------
+        InputError
+            If no path is possible, or an argument does not fit the model or the number of steps.
+        TypeError
+            Unless exactly one of `symbols` and `scores` is given.
+        """
         path, score = self._passes(symbols, scores, candidates, pinned, lengths).viterbi()
         return _possible(path, score), score
 
@@ -156,7 +349,34 @@ class HMM:
         candidates: Candidates | None = None,
         pinned: Pins | None = None,
     ) -> list[tuple[Ints, float]]:
-        """The `n` likeliest paths as `viterbi` gives one, best first; fewer if fewer are possible."""
+        """The `n` likeliest paths as `viterbi` gives one, best first; fewer if fewer are possible.
+
+        Parameters
+        ----------
+        symbols : array_like of int, optional
+            One for each step, with -1 where nothing was observed.
+        n : int, default 10
+            The most paths to give.
+        scores : array_like, optional
+            In place of `symbols`, a log emission score for each step and state.
+        candidates : sequence, optional
+            For each step, the states that it allows, or None for all.
+        pinned : mapping or array_like, optional
+            States that are fixed: {step: state}, or an array with -1 at the free steps.
+
+        Returns
+        -------
+        list of (ndarray, float)
+
+        Raises
+        ------
+        LimitError
+            If the result would hold more than 1,000,000 paths, or 50,000,000 states in all.
+        InputError
+            If an argument does not fit the model or the number of steps.
+        TypeError
+            Unless exactly one of `symbols` and `scores` is given.
+        """
         if operator.index(n) < 1:
             raise InputError(f"n must be at least 1, not {n}")
         passes = self._passes(symbols, scores, candidates, pinned)
@@ -168,7 +388,25 @@ class HMM:
         return passes.n_best(min(n, most))
 
     def sample(self, length: int, seed: Seed = None) -> tuple[Ints, Ints]:
-        """Draw `length` steps. Return the symbols and the states behind them."""
+        """Draw a sequence at random.
+
+        Parameters
+        ----------
+        length : int
+            How many steps.
+        seed : int or numpy.random.Generator, optional
+            The same seed gives the same result.
+
+        Returns
+        -------
+        symbols, states : ndarray of int
+            What was emitted, and the states behind it.
+
+        Raises
+        ------
+        InputError
+            If the length is negative, or the model has no emissions.
+        """
         if length < 0:
             raise InputError(f"the length cannot be {length}")
         uniforms = np.random.default_rng(seed).random((2, length))
@@ -183,11 +421,29 @@ class HMM:
         pinned: Sequence[Pins | None] | None = None,
         smoothing: float = 0.0,
     ) -> Iterator[tuple[HMM, float]]:
-        """Yield, without end, each re-estimated model and the log likelihood under the model before it.
+        """Re-estimate the model round after round, without end. A state that is never reached keeps its rows.
 
-        `candidates` and `pinned` have an entry for each sequence. `smoothing` is added to the expected count
-        of all that is possible; what has probability 0 keeps it. A state that is never reached keeps its
-        rows.
+        Parameters
+        ----------
+        sequences : iterable of array_like
+            Each holds symbols, with -1 where nothing was observed. An array of one column, as hmmlearn takes
+            it, is one sequence.
+        candidates, pinned : sequence, optional
+            For each sequence, what `viterbi` takes under this name, or None.
+        smoothing : float, default 0
+            Added to the expected count of all that is possible. What has probability 0 keeps it.
+
+        Yields
+        ------
+        model : HMM
+            Each new estimate.
+        log_likelihood : float
+            Of the sequences, under the model before it.
+
+        Raises
+        ------
+        InputError
+            If there are no symbols, one is out of range, or a sequence has no possible path.
         """
         if not 0 <= smoothing < np.inf:
             raise InputError(f"smoothing cannot be {smoothing}")
@@ -203,7 +459,38 @@ class HMM:
         pinned: Sequence[Pins | None] | None = None,
         smoothing: float = 0.0,
     ) -> HMM:
-        """A new model, from `baum_welch` until the log likelihood gains less than `tolerance` of itself."""
+        """Run `baum_welch` from this model until it settles.
+
+        Parameters
+        ----------
+        sequences : iterable of array_like
+            Each holds symbols, with -1 where nothing was observed. An array of one column, as hmmlearn takes
+            it, is one sequence.
+        iterations : int, default 100
+            The most rounds.
+        tolerance : float, default 1e-6
+            It stops when the log likelihood gains less than this share of itself.
+        candidates, pinned : sequence, optional
+            For each sequence, what `viterbi` takes under this name, or None.
+        smoothing : float, default 0
+            Added to the expected count of all that is possible. What has probability 0 keeps it.
+
+        Returns
+        -------
+        HMM
+            A new model.
+
+        Raises
+        ------
+        InputError
+            If there are no symbols, one is out of range, or a sequence has no possible path.
+
+        Examples
+        --------
+        >>> guess = HMM([0.5, 0.5], [[0.5, 0.5], [0.5, 0.5]], [[0.8, 0.2], [0.2, 0.8]])
+        >>> guess.fit([[0, 1] * 20]).transitions.round(2).tolist()
+        [[0.0, 1.0], [1.0, 0.0]]
+        """
         if isinstance(iterations, Iterable):
             raise InputError("fit takes no lengths: give a list of sequences, as np.split(X, ends) makes it")
         model, before = self, -np.inf

@@ -41,7 +41,14 @@ _TEMPLATES: list[Template] = [
 
 
 class Chunker:
-    """Finds chunks such as noun phrases or names. Get one from `load` or `train`. Threads may share it."""
+    """Finds chunks such as noun phrases or names. Get one from `load` or `train`. Threads may share it.
+
+    Examples
+    --------
+    >>> chunker = Chunker.train([(["The", "dog", "barks"], ["B-NP", "I-NP", "O"])] * 5)
+    >>> chunker.chunk(["The", "dog", "barks"])
+    [Chunk(label='NP', start=0, end=2)]
+    """
 
     def __init__(self, bundle: Bundle) -> None:
         self._bundle = bundle
@@ -66,13 +73,46 @@ class Chunker:
 
     @classmethod
     def load(cls, path: StrPath) -> Chunker:
+        """Open a model that `save` or ``headwise train chunker`` wrote.
+
+        Parameters
+        ----------
+        path : path
+            The file.
+
+        Returns
+        -------
+        Chunker
+
+        Raises
+        ------
+        ModelError
+            If the file is damaged, or holds another kind of model.
+        OSError
+            If it cannot be read.
+        """
         return cls(load_model(path, "chunker"))
 
     @classmethod
     def train(cls, sentences: Iterable[Sequence[Sequence[str]]]) -> Chunker:
-        """Learn from (words, tags, labels) or from (words, labels), with labels such as B-NP, I-NP and O.
+        """Learn from chunked sentences.
 
-        Given tags, it also trains a tagger, so that it can chunk plain words.
+        Parameters
+        ----------
+        sentences : iterable of (words, tags, labels) or of (words, labels)
+            With labels such as B-NP, I-NP and O. Given tags, it also trains a tagger, so that it can chunk
+            plain words.
+
+        Returns
+        -------
+        Chunker
+
+        Raises
+        ------
+        InputError
+            If there are no words, a sentence has the wrong shape, or a label does not mark a chunk.
+        LimitError
+            If there are more than 500 types of chunk.
         """
         items = list(sentences)
         for index, item in enumerate(items):
@@ -103,10 +143,40 @@ class Chunker:
         return cls(Bundle(metadata, {}, sections))
 
     def save(self, path: StrPath) -> None:
+        """Write the model.
+
+        Parameters
+        ----------
+        path : path
+            The file to write. It appears only once it is whole.
+
+        Raises
+        ------
+        OSError
+            If it cannot be written.
+        """
         save_model(path, self._bundle)
 
     def chunk(self, tokens: Sequence[str], tags: Sequence[str] | None = None) -> list[Chunk]:
-        """The chunks of one sentence. Without `tags`, the model's own tagger supplies them."""
+        """Find the chunks of one sentence.
+
+        Parameters
+        ----------
+        tokens : sequence of str
+            One sentence. ``-LRB-`` and the like stand for brackets.
+        tags : sequence of str, optional
+            One for each token. By default the model's own tagger supplies them.
+
+        Returns
+        -------
+        list of Chunk
+            From left to right.
+
+        Raises
+        ------
+        InputError
+            If a token is empty, or the tags do not match the tokens.
+        """
         batch = one_sentence(tokens)
         if tags is not None:
             if isinstance(tags, str) or len(tags) != batch.n_tokens:
@@ -115,7 +185,24 @@ class Chunker:
         return self._chunk_batch(batch)[0]
 
     def chunk_many(self, sentences: Iterable[Sequence[str]], *, threads: int = 1) -> Iterator[list[Chunk]]:
-        """The chunks of each list of tokens, lazily and in order."""
+        """The chunks of each list of tokens, lazily and in order.
+
+        Parameters
+        ----------
+        sentences : iterable of sequence of str
+            The tokens of each.
+        threads : int, default 1
+            The results do not depend on it.
+
+        Returns
+        -------
+        iterator of list of Chunk
+
+        Raises
+        ------
+        InputError
+            If a token is empty, or the sentence is past a limit.
+        """
         return map_batches(self._chunk_batch, sentences, threads)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -12,7 +12,15 @@ _LABEL = re.compile(r"O|[BIESLU](-.+)?")
 
 
 class Chunk(NamedTuple):
-    """The tokens from `start` up to, but without, `end`."""
+    """A flat phrase.
+
+    Parameters
+    ----------
+    label : str
+        Its type, such as "NP".
+    start, end : int
+        Its tokens are ``tokens[start:end]``.
+    """
 
     label: str
     start: int

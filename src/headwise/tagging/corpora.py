@@ -36,10 +36,30 @@ def read_tagged_sentences(
     encoding: str | None = None,
     skip_invalid: bool = False,
 ) -> Iterator[TaggedSentence]:
-    """Yield (words, tags) from trees, CoNLL-U, `word/TAG` lines or columns, as each file proves to hold.
+    """Read tagged sentences from trees, CoNLL-U, ``word/TAG`` lines or columns.
 
-    `column` is "upos" (the default), "xpos" or "feats" for CoNLL-U. For columns it is a number, which counts
-    the words as 1 and is 2 by default; -1 is the last.
+    Parameters
+    ----------
+    files : path, or iterable of paths
+        Files, which may be compressed, or folders. "-" is standard input.
+    column : str or int, optional
+        For CoNLL-U, "upos" (the default), "xpos" or "feats". For a file of columns, a name from its header, a
+        number from 1, or -1 for the last; by default it is the first column of labels.
+    format : {"trees", "conllu", "tagged", "columns"}, optional
+        By default each file's is detected.
+    encoding : str, optional
+        By default it is detected.
+    skip_invalid : bool, default False
+        Pass over malformed sentences, and count them in a warning.
+
+    Yields
+    ------
+    words, tags : list of str
+
+    Raises
+    ------
+    InputError
+        At a malformed sentence, with its file and line, or if there is no such column.
     """
     for name in expand(files):
         kind, source = (format, name) if format else tagged_format(name, encoding)

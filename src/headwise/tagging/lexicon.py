@@ -19,7 +19,27 @@ WordTags = Mapping[str, Collection[str]]
 
 
 def read_lexicon(path: StrPath, *, encoding: str | None = None) -> dict[str, list[str]]:
-    """Read lines of a word and its tags. A word may recur; one that holds a space ends at a tab."""
+    """Read lines of a word and its tags. A word may recur; one that holds a space ends at a tab.
+
+    Lemmas that alternate with the tags, as TreeTagger and FreeLing have them, are left out with a warning.
+
+    Parameters
+    ----------
+    path : path
+        The file.
+    encoding : str, optional
+        By default it is detected.
+
+    Returns
+    -------
+    dict of str to list of str
+        For the `lexicon` of a `Tagger`.
+
+    Raises
+    ------
+    InputError
+        If the file is empty, or a word has no tag.
+    """
     entries = []
     for number, line in enumerate(read_lines(path, encoding), 1):
         word, tab, rest = line.strip().partition("\t")

@@ -30,7 +30,13 @@ _FOLDS = 4
 
 
 class Tagger:
-    """Gives each token a tag. Get one from `load` or `train`. It is read-only, and threads may share it."""
+    """Gives each token a tag. Get one from `load` or `train`. It is read-only, and threads may share it.
+
+    Examples
+    --------
+    >>> Tagger.load().tag(["The", "dog", "slept", "."])
+    ['DT', 'NN', 'VBD', '.']
+    """
 
     def __init__(self, bundle: Bundle, preset: str = "default", lexicon: WordTags | None = None) -> None:
         check_preset(preset)
@@ -50,10 +56,29 @@ class Tagger:
     def load(
         cls, path: StrPath | None = None, *, preset: str = "default", lexicon: WordTags | None = None
     ) -> Tagger:
-        """Open a tagger, the tagger inside a parser model, or without `path` the English one.
+        """Open a tagger, the tagger inside a parser model, or the English one.
 
-        A parser model that has a network tags with it, unless `preset` is "fast". `lexicon` gives words the
-        only tags that they may take, in place of any lexicon that the model has.
+        Parameters
+        ----------
+        path : path, optional
+            By default, the English model.
+        preset : str, default "default"
+            As for `Parser.load`. A parser model that has a network tags with it, unless this is "fast".
+        lexicon : mapping of str to collection of str, optional
+            Gives words the only tags that they may take, in place of any lexicon that the model has.
+
+        Returns
+        -------
+        Tagger
+
+        Raises
+        ------
+        ModelError
+            If the file is damaged, or holds another kind of model.
+        OSError
+            If it cannot be read.
+        ValueError
+            If there is no such preset.
         """
         tagger = cls(load_model(BUNDLED_MODEL if path is None else path, "tagger", "parser"), preset, lexicon)
         tagger._bundled = path is None
@@ -68,10 +93,32 @@ class Tagger:
         classes: Mapping[str, str] | None = None,
         rules: int = 0,
     ) -> Tagger:
-        """Learn from (words, tags) pairs, from lists of (word, tag), or from trees.
+        """Learn a trigram tagger from tagged sentences.
 
-        `classes` maps words to bit strings, as `headwise.classes` makes them. `rules` is the most
-        transformation rules to learn for a last pass.
+        Parameters
+        ----------
+        sentences : iterable
+            Of (words, tags) pairs, lists of (word, tag), trees, or CoNLL-U sentences.
+        lexicon : mapping of str to collection of str, optional
+            Gives words the only tags that they may take.
+        classes : mapping of str to str, optional
+            Words' bit strings, as `headwise.classes` makes them, to back off to.
+        rules : int, default 0
+            The most transformation rules to learn for a last pass.
+
+        Returns
+        -------
+        Tagger
+
+        Raises
+        ------
+        InputError
+            If there are no words, or a sentence does not have one tag for each.
+
+        Examples
+        --------
+        >>> Tagger.train([(["le", "chat"], ["DET", "NOUN"])]).tag(["le", "chat"])
+        ['DET', 'NOUN']
         """
         from headwise.tagging.corpora import as_tagged
 
@@ -95,9 +142,31 @@ class Tagger:
         iterations: int = 8,
         classes: Mapping[str, str] | None = None,
     ) -> Tagger:
-        """Learn from the tags that words may take and from untagged sentences, by at most `iterations` of EM.
+        """Learn by EM from the tags that words may take and from untagged sentences.
 
-        With `dev`, a few tagged sentences, EM stops once accuracy on them stops rising.
+        Parameters
+        ----------
+        lexicon : mapping of str to collection of str
+            The tags that each word may take.
+        sentences : iterable of sequence of str
+            The tokens of each.
+        dev : iterable, optional
+            A few tagged sentences, as `train` takes them. EM stops once accuracy on them stops rising.
+        iterations : int, default 8
+            The most rounds.
+        classes : mapping of str to str, optional
+            Words' bit strings, as `headwise.classes` makes them, to back off to.
+
+        Returns
+        -------
+        Tagger
+
+        Raises
+        ------
+        InputError
+            If the lexicon or the text is empty.
+        ValueError
+            If `iterations` is below 1.
         """
         from headwise.tagging.corpora import as_tagged
         from headwise.tagging.trigram.dictionary import tag_by_dictionary
@@ -111,7 +180,18 @@ class Tagger:
         return cls(bundle)
 
     def save(self, path: StrPath) -> None:
-        """Write the model. One that came from a parser model is written whole."""
+        """Write the model. One that came from a parser model is written whole.
+
+        Parameters
+        ----------
+        path : path
+            The file to write. It appears only once it is whole.
+
+        Raises
+        ------
+        OSError
+            If it cannot be written.
+        """
         bundle = self._hmm.bundle
         if self._bundle.metadata.get("kind") == "parser":
             whole = self._bundle
@@ -120,6 +200,7 @@ class Tagger:
 
     @property
     def tags(self) -> list[str]:
+        """All the tags that the model can give."""
         return list(self._engine.tags)
 
     @property
@@ -128,34 +209,125 @@ class Tagger:
         return list(map(str, self._rules))
 
     def knows(self, word: str) -> bool:
-        """Whether the word occurred in the tagged training text, in any letter case."""
+        """Whether the word occurred in the tagged training text, in any letter case.
+
+        Parameters
+        ----------
+        word : str
+            One token.
+
+        Returns
+        -------
+        bool
+        """
         return bool(self._hmm.known(one_sentence([word]))[0])
 
     def tag(self, tokens: Sequence[str]) -> list[str]:
-        """The tags of one sentence's tokens."""
+        """The tags of one sentence's tokens.
+
+        Parameters
+        ----------
+        tokens : sequence of str
+            One sentence. ``-LRB-`` and the like stand for brackets.
+
+        Returns
+        -------
+        list of str
+
+        Raises
+        ------
+        InputError
+            If a token is empty, or the sentence is past a limit.
+        """
         if self._engine is self._hmm and not self._rules and not isinstance(tokens, str):
             return self._hmm.tag(tokens, self._names)
         return self._tag_batch(one_sentence(tokens))[0]
 
     def tag_many(self, sentences: Iterable[Sequence[str]], *, threads: int = 1) -> Iterator[list[str]]:
-        """The tags of each sentence, lazily and in order."""
+        """The tags of each sentence, lazily and in order.
+
+        Parameters
+        ----------
+        sentences : iterable of sequence of str
+            The tokens of each.
+        threads : int, default 1
+            The results do not depend on it.
+
+        Returns
+        -------
+        iterator of list of str
+
+        Raises
+        ------
+        InputError
+            If a token is empty, or the sentence is past a limit.
+        """
         return map_batches(self._tag_batch, sentences, threads)
 
     def tag_text(self, text: str) -> list[list[tuple[str, str]]]:
-        """Split running text into sentences, each a list of (token, tag)."""
+        """Split running text into sentences, each a list of (token, tag).
+
+        Parameters
+        ----------
+        text : str
+            Any number of sentences and paragraphs.
+
+        Returns
+        -------
+        list of list of (str, str)
+        """
         batch = self._tokenizer.document(text)
         return [
             list(zip(batch.tokens(i), tags, strict=True)) for i, tags in enumerate(self._tag_batch(batch))
         ]
 
     def probabilities(self, tokens: Sequence[str], threshold: float = 0.001) -> list[dict[str, float]]:
-        """For each token, its likeliest tag given the whole sentence, then all that reach `threshold`."""
+        """For each token, its likeliest tag given the whole sentence, then all that reach `threshold`.
+
+        Parameters
+        ----------
+        tokens : sequence of str
+            One sentence. ``-LRB-`` and the like stand for brackets.
+        threshold : float, default 0.001
+            From 0 to 1.
+
+        Returns
+        -------
+        list of dict
+            From tag to probability, the likeliest first.
+
+        Raises
+        ------
+        InputError
+            If a token is empty, or the sentence is past a limit.
+        ValueError
+            If the threshold is out of range.
+        """
         if not 0 <= threshold <= 1:
             raise ValueError(f"the threshold must be from 0 to 1, not {threshold}")
         return self._probabilities(one_sentence(tokens), threshold)
 
     def n_best(self, tokens: Sequence[str], n: int = 10) -> list[tuple[list[str], float]]:
-        """The likeliest tag sequences, best first, each with the natural log of its probability."""
+        """The likeliest tag sequences, best first, each with the natural log of its probability.
+
+        Parameters
+        ----------
+        tokens : sequence of str
+            One sentence. ``-LRB-`` and the like stand for brackets.
+        n : int, default 10
+            The most sequences to give, up to 10,000.
+
+        Returns
+        -------
+        list of (list of str, float)
+
+        Raises
+        ------
+        InputError
+            If a token is empty, or the sentence or `n` is past a limit.
+        ValueError
+            If `n` is below 1.
+        """
         return self._n_best(one_sentence(tokens), n)
 
     def __repr__(self) -> str:

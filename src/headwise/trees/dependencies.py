@@ -31,7 +31,29 @@ def dependencies(tree: Tree, profile: Profile | None = None) -> list[Dependency]
 
 
 def to_conllu(tree: Tree, profile: Profile | None = None, *, sent_id: int | str | None = None) -> str:
-    """The tree's words, tags and dependencies as one CoNLL-U sentence; nothing for an empty tree."""
+    """The tree's words, tags and dependencies as one CoNLL-U sentence; nothing for an empty tree.
+
+    The dependencies follow head rules, and are not Universal Dependencies.
+
+    Parameters
+    ----------
+    tree : Tree
+        Heads that a parser has marked are used as they are.
+    profile : Profile, optional
+        Finds the heads of any other tree. By default it is the one that fits the tree.
+    sent_id : int or str, optional
+        For a comment above the sentence.
+
+    Returns
+    -------
+    str
+        The lines, and a blank one.
+
+    Examples
+    --------
+    >>> to_conllu(Tree.from_string("(NP (JJ Good) (NN work))")).splitlines()[1].split()
+    ['1', 'Good', '_', '_', 'JJ', '_', '2', 'np:jj', '_', '_']
+    """
     return str(to_sentence(tree, profile, sent_id=sent_id))
 
 

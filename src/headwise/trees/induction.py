@@ -33,7 +33,22 @@ _QUOTES = ('"', "'")
 
 
 def choose_profile(trees: Sequence[Tree]) -> Profile:
-    """The built-in profile that fits the trees; or else, with a warning, one induced from them."""
+    """The built-in profile that fits the trees; or else, with a warning, one induced from them.
+
+    Parameters
+    ----------
+    trees : sequence of Tree
+        The treebank, as `read_trees` gives it.
+
+    Returns
+    -------
+    Profile
+
+    Warns
+    -----
+    HeadwiseWarning
+        If the profile is induced.
+    """
     profile = built_in_profile(trees)
     if profile is None:
         profile = induce_profile(trees)
@@ -105,7 +120,18 @@ def _share(counts: Counter[str], known: set[str], ignored: set[str]) -> float:
 
 
 def induce_profile(trees: Sequence[Tree]) -> Profile:
-    """Guess a treebank's leaf syntax, punctuation, coordinators, head rules and verbs from its trees."""
+    """Guess a treebank's leaf syntax, punctuation, coordinators, head rules and verbs from its trees.
+
+    Parameters
+    ----------
+    trees : sequence of Tree
+        The treebank. Of a large one, an even sample is used.
+
+    Returns
+    -------
+    Profile
+        Without rules for complements, base noun phrases or traces.
+    """
     sample = trees[:: len(trees) // _SAMPLE + 1]
     data: dict[str, Any] = {"name": "induced", **_leaf_syntax(sample), "head_rules": {}}
     syntax = Profile(data)

@@ -15,9 +15,30 @@ def normalise(
 ) -> Tree:
     """Remove markup, lemmas, function tags, indices and empty elements, and put the rest under ROOT.
 
-    With `keep_empty`, indices stay too, and every empty element takes the Penn shape, whatever the
-    treebank's: (NP (-NONE- *T*-1)). A tree with no word left becomes (ROOT). Normalising twice changes
-    nothing. The result shares unchanged nodes with the input.
+    Normalising twice changes nothing. The result shares unchanged nodes with the input.
+
+    Parameters
+    ----------
+    tree : Tree
+        As a treebank has it.
+    profile : Profile
+        Says what is markup and what is empty.
+    keep_function_tags : bool, default False
+        Keep NP-SBJ as it is.
+    keep_empty : bool, default False
+        Keep empty elements and indices. Each takes the Penn shape, whatever the treebank's: ``(NP (-NONE-
+        *T*-1))``.
+
+    Returns
+    -------
+    Tree
+        ``(ROOT)`` if no word is left.
+
+    Examples
+    --------
+    >>> tree = Tree.from_string("(S (NP-SBJ (-NONE- *)) (VP-TPC-1 (VB Go)))")
+    >>> print(normalise(tree, Profile.load()))
+    (ROOT (S (VP (VB Go))))
     """
     tree = rooted(tree)
     dropped, spliced = profile.dropped, profile.spliced

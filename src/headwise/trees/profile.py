@@ -37,6 +37,57 @@ class Profile:
 
     A *label* is what a treebank writes, such as NP-SBJ-1, and its *category* is the first part, NP.
     Tags are never split, except that a head rule for N also matches N-ACC.
+
+    Parameters
+    ----------
+    data : mapping
+        The fields as JSON values. Only "head_rules" is required.
+    source : str, optional
+        The name of the file that they came from, for error messages.
+
+    Attributes
+    ----------
+    name : str
+        What messages call the profile.
+    punctuation_tags, pause_tags : frozenset of str
+        The tags that scoring deletes, and those of them that stand inside a sentence.
+    weak_heads : frozenset of str
+        Heads of last resort, such as brackets.
+    coordinator_tags, verb_tags, possessive_tags : frozenset of str
+        Classes of tags that the parsing model uses.
+    base_np, clause, verb_phrase, prepositional_phrase, parenthetical : str or None
+        The treebank's names for NP, S, VP, PP and PRN.
+    subject_tag : str or None
+        The function tag of subjects.
+    adjunct_tags : frozenset of str
+        Function tags that keep a child from being a complement.
+    first_complement : frozenset of str
+        Categories whose first child after the head is always a complement.
+    trace_word, trace_category, wh_phrase, relative_clause : str or None
+        The treebank's names for ``*T*``, NP, WHNP and SBAR, by which wh-traces are found.
+    empty_words, empty_prefixes, never_empty_tags : frozenset of str
+        The leaves, besides those tagged -NONE-, that are empty elements, and the tags under which they are
+        words.
+    dropped, spliced : frozenset of str
+        Nodes that are removed with their words, and nodes that are replaced by their children.
+    lemma_separator : str or None
+        What stands between word and lemma in a leaf.
+    word_replacements : dict
+        Markup to replace in such leaves.
+    equivalent_labels : dict
+        Categories that are scored as others.
+    other_labels : frozenset of str
+        Labels that no rule names, to help `choose_profile`.
+
+    Raises
+    ------
+    InputError
+        If a field is unknown or of the wrong type.
+
+    Examples
+    --------
+    >>> Profile.load("english").head_child("VP", ("ADVP", "VBD", "NP"))
+    1
     """
 
     name: str
@@ -93,7 +144,24 @@ class Profile:
 
     @staticmethod
     def load(name: str | os.PathLike[str] = "english") -> Profile:
-        """Open a built-in profile by its name, or a JSON file by its path."""
+        """Open a built-in profile, a JSON file, or the profile inside a model.
+
+        Parameters
+        ----------
+        name : str or path, default "english"
+            "english", "icepahc", or a file.
+
+        Returns
+        -------
+        Profile
+
+        Raises
+        ------
+        InputError
+            If there is no such profile, or the file does not hold a valid one.
+        ModelError
+            If a model file is damaged, or is not a parser's.
+        """
         if name in BUILT_IN:
             return _built_in(name)
         source = os.fspath(name)
@@ -117,7 +185,13 @@ class Profile:
         return Profile(data, source)
 
     def to_dict(self) -> dict[str, Any]:
-        """The profile as JSON values, from which `Profile(values)` makes it again."""
+        """The profile as JSON values, from which `Profile(values)` makes it again.
+
+        Returns
+        -------
+        dict
+            A copy, which may be edited.
+        """
         return copy.deepcopy(self._data)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -135,7 +209,19 @@ class Profile:
     @staticmethod
     @functools.lru_cache(maxsize=_CACHED)
     def split_label(label: str) -> tuple[str, tuple[str, ...], int | None]:
-        """Split NP-SBJ-1 into ("NP", ("SBJ",), 1). A gapping index, as in NP=2, is dropped."""
+        """Split NP-SBJ-1 into ("NP", ("SBJ",), 1). A gapping index, as in NP=2, is dropped.
+
+        Parameters
+        ----------
+        label : str
+            A phrase's label as the treebank writes it.
+
+        Returns
+        -------
+        category : str
+        function_tags : tuple of str
+        index : int or None
+        """
         if label.startswith(("-", "=")):
             return label, (), None
         category, *parts = label.replace("=", "-=").split("-")
@@ -146,7 +232,20 @@ class Profile:
         return category.partition("|")[0] or category, tags, indices[0] if indices else None
 
     def head_child(self, category: str, children: tuple[str, ...]) -> int:
-        """The position of the head among one or more children, given as categories and tags."""
+        """The position of the head among one or more children, given as categories and tags.
+
+        Parameters
+        ----------
+        category : str
+            The phrase's own, without function tags.
+        children : tuple of str
+            From left to right.
+
+        Returns
+        -------
+        int
+            From 0.
+        """
         head = self._heads.get((category, children))
         if head is None:
             head = self._shift_to_first_conjunct(category, children, self._head_by_rule(category, children))

@@ -26,6 +26,27 @@ class Tree:
     Treat a tree as immutable. Words are held as the user wrote them, and are escaped only in `str(tree)`.
     `Tree("ROOT", ())` is the tree of an empty sentence. No method recurses, so depth does no harm.
     Two trees are equal when their labels, shape and words are, whatever their classes.
+
+    Parameters
+    ----------
+    label : str
+        The category with any function tags, or the word's tag.
+    children : iterable of Tree, or str
+        The subtrees from left to right, or the word.
+
+    Attributes
+    ----------
+    label : str
+    children : tuple
+        Of trees, or of one word.
+
+    Examples
+    --------
+    >>> tree = Tree("NP", [Tree("DT", "the"), Tree("NN", "cat")])
+    >>> print(tree)
+    (NP (DT the) (NN cat))
+    >>> tree.pos()
+    [('the', 'DT'), ('cat', 'NN')]
     """
 
     __slots__ = ("children", "label")
@@ -39,7 +60,27 @@ class Tree:
 
     @staticmethod
     def from_string(text: str) -> Tree:
-        """Read one bracketed tree. The top node keeps its label, or gets ROOT if it has none."""
+        """Read one bracketed tree. The top node keeps its label, or gets ROOT if it has none.
+
+        Parameters
+        ----------
+        text : str
+            Penn brackets, on any number of lines.
+
+        Returns
+        -------
+        Tree
+
+        Raises
+        ------
+        InputError
+            If the text is malformed, or holds no tree or several.
+
+        Examples
+        --------
+        >>> Tree.from_string("(S (NP (PRP It)) (VBZ works))").leaves()
+        ['It', 'works']
+        """
         entries = Scanner(Tree, unescape_token, None).feed(text.encode(errors="surrogatepass"), True)
         trees = []
         for entry in entries:
@@ -56,21 +97,47 @@ class Tree:
         return len(self.children) == 1 and isinstance(self.children[0], str)
 
     def leaves(self) -> list[str]:
-        """The words, left to right."""
+        """The words, left to right.
+
+        Returns
+        -------
+        list of str
+            Unescaped, and with any empty elements.
+        """
         return _walk.flatten(self)[0]
 
     def pos(self) -> list[tuple[str, str]]:
-        """The (word, tag) pairs, left to right."""
+        """The (word, tag) pairs, left to right.
+
+        Returns
+        -------
+        list of (str, str)
+        """
         words, tags, _ = _walk.flatten(self)
         return list(zip(words, tags, strict=True))
 
     def subtrees(self: _Node, label: str | None = None) -> Iterator[_Node]:
-        """This node and all below it, each before its children; or only those with this label."""
+        """This node and all below it, each before its children; or only those with this label.
+
+        Parameters
+        ----------
+        label : str, optional
+            The whole label, function tags included.
+
+        Returns
+        -------
+        iterator of Tree
+        """
         nodes = _walk.preorder(self)
         return iter(nodes) if label is None else (node for node in nodes if node.label == label)
 
     def postorder(self: _Node) -> Iterator[_Node]:
-        """This node and all below it, each after its children."""
+        """This node and all below it, each after its children.
+
+        Returns
+        -------
+        iterator of Tree
+        """
         nodes: list[_Node] = []
         self.fold(nodes.append, lambda node, _: nodes.append(node))
         return iter(nodes)
@@ -82,8 +149,20 @@ class Tree:
     ) -> _Value:
         """Compute a value for each node in postorder, and return this node's.
 
-        `on_phrase` gets the node and a list, which it may keep, of its children's values.
+        Parameters
+        ----------
+        on_preterminal : callable
+            Gets a tag over a word, and returns its value.
+        on_phrase : callable
+            Gets any other node and a list, which it may keep, of its children's values.
 
+        Returns
+        -------
+        object
+            What the last call returned.
+
+        Examples
+        --------
         >>> tree = Tree.from_string("(S (NP (PRP It)) (VBZ works))")
         >>> tree.fold(lambda _: 1, lambda _, below: max(below) + 1)
         3
