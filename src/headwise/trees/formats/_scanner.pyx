@@ -249,7 +249,14 @@ cdef class Scanner:
         while indent < start and text[start - indent - 1] != c'\n':
             indent += 1
         self.overclosed = False
-        for at in range(start, self.size):
+        at = start - 1
+        while at + 1 < self.size:
+            at += 1
+            # Within a tree's line only the depth matters, and counting it takes no branch that is hard to predict.
+            while depth > 1 and text[at] != c'\n' and not self.escapes:
+                closed_any |= text[at] == c')'
+                depth += (text[at] == c'(') - (text[at] == c')')
+                at += 1
             c = text[at]
             if self.is_escaped(at):
                 continue
@@ -432,13 +439,15 @@ cdef class Scanner:
 
     cdef void locate(self, Py_ssize_t offset) noexcept:
         """Move the line and column on to `offset`, which never lies before that of an earlier call."""
-        cdef Py_ssize_t at
-        for at in range(self.counted, offset):
-            if self.text[at] == c'\n':
-                self.line += 1
-                self.column = 0
-            elif self.text[at] & 0xC0 != 0x80:
-                self.column += 1
+        cdef const char* line_end
+        cdef Py_ssize_t at, start = self.counted
+        while start < offset:
+            line_end = <const char*>memchr(self.text + start, c'\n', offset - start)
+            if line_end == NULL:
+                break
+            self.line, self.column, start = self.line + 1, 0, line_end + 1 - self.text
+        for at in range(start, offset):
+            self.column += self.text[at] & 0xC0 != 0x80
         self.counted = max(self.counted, offset)
 
     cdef object error(self, Py_ssize_t offset, message, kind=InputError):
