@@ -11,7 +11,7 @@ import textwrap
 import time
 from pathlib import Path
 
-from headwise.cli.inputs import read_batches
+from headwise.reading import Reading, read_batches
 from headwise.text.batch import TokenBatch
 from headwise.text.conllu import read_conllu
 from headwise.text.tokenizer import Tokenizer
@@ -80,7 +80,7 @@ def speed(text, sentences, copies=100):
         lines = "".join(" ".join(tokens) + "\n" for tokens in sentences)
         for kind, content in {"text": text, "lines": text, "tokens": lines}.items():
             path.write_text(content * copies, encoding="utf-8")
-            batches = read_batches([str(path)], kind, None, Tokenizer())
+            batches = read_batches([str(path)], Reading(kind), Tokenizer())
             report(f"--input {kind}", lambda batches=batches: sum(batch.n_tokens for batch in batches))
     report("lists of tokens", lambda: sum(TokenBatch.from_tokens(sentences).n_tokens for _ in range(copies)))
     report(

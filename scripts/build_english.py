@@ -14,10 +14,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from headwise import read_trees
-from headwise.cli.inputs import read_batches
 from headwise.guide.training.labelling import LONGEST
 from headwise.guide.training.recipe import Recipe
 from headwise.parsing.training import Treebank, train_parser
+from headwise.reading import Reading, read_batches
 from headwise.spans.inventory import Inventory
 from headwise.storage import BUNDLED_MODEL, save_model
 from headwise.text.tokenizer import Tokenizer
@@ -43,7 +43,7 @@ def sample(sentences: list[list[str]], tokens: int) -> Iterator[list[str]]:
 def text(data: Path, craft: Treebank) -> Iterator[list[str]]:
     yield from sample([sentence.words for sentence in craft.sentences], TOKENS["craft"])
     for source in ("text/eltec", "text/state-of-the-union"):
-        batches = read_batches([str(data / source)], "text", None, Tokenizer())
+        batches = read_batches([str(data / source)], Reading("text"), Tokenizer())
         found = [list(map(sys.intern, batch.normal_forms(i))) for batch in batches for i in range(len(batch))]
         yield from sample(found, TOKENS[source])
 

@@ -14,7 +14,7 @@ import toy
 from fuzzing.mutation import ODD_WORDS
 from headwise import Constraints, Parser, Tree
 from headwise.cli.commands.parse.job import ParseJob
-from headwise.parsing.details.adding import Details
+from headwise.parsing.batches import BatchParser
 from headwise.parsing.formats import as_conllu, as_json
 from headwise.text.batch import TokenBatch
 from headwise.text.lattices import Lattice
@@ -144,7 +144,7 @@ def use_parser(rng, parser):
     else:
         sentences, out = [tokens, [], *(random_tokens(rng) for _ in range(3))], io.BytesIO()
         format = rng.choice(["ptb", "ptb", "svg", "drawing"])
-        ParseJob(parser, format, Details()).write([TokenBatch.from_tokens(sentences)], out)
+        ParseJob(BatchParser(parser), format).write([TokenBatch.from_tokens(sentences)], out)
         if format == "svg":
             ElementTree.fromstring(out.getvalue())
         elif format == "ptb":

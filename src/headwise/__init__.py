@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     )
     from headwise.evaluation import evaluate
     from headwise.parsing import Constraints, Parse, Parser
+    from headwise.reading import read_documents
     from headwise.tagging import Tagger
     from headwise.trees import Tree, read_trees
 
@@ -36,6 +37,7 @@ __all__ = [
     "Tree",
     "evaluate",
     "get_include",
+    "read_documents",
     "read_trees",
 ]
 
@@ -46,6 +48,7 @@ __getattr__, __dir__ = lazy_names(
         "errors": "HeadwiseError HeadwiseWarning InputError LimitError MissingExtraError ModelError",
         "evaluation": "evaluate",
         "parsing": "Constraints Parse Parser",
+        "reading": "read_documents",
         "tagging": "Tagger",
         "trees": "Tree read_trees",
     },

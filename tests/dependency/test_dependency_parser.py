@@ -10,13 +10,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from headwise.cli.commands.parse import dependency as parse_dependency
-from headwise.cli.inputs import read_batches
+from headwise.cli.commands.parse.dependency import DependencyJob
 from headwise.dependency import DependencyParser
 from headwise.dependency._pairs import FIELDS, LINKED, PIECE
 from headwise.dependency.counting import Corpus, LinkCounts, levels_of
 from headwise.dependency.examples import _cut_off_word
 from headwise.errors import HeadwiseWarning, InputError, LimitError, ModelError
+from headwise.reading import Reading
 from headwise.storage import load_model
 from headwise.text.conllu import Sentence, read_conllu
 from headwise.trees import Tree
@@ -181,15 +181,8 @@ def test_the_command_line(tmp_path, headwise_cli):
 
     def run(format, kbest=None, min_confidence=None):
         out = io.BytesIO()
-        parse_dependency.write_parses(
-            load_model(model),
-            lambda tokenizer: read_batches([treebank], None, None, tokenizer),
-            out,
-            format=format,
-            kbest=kbest,
-            threads=2,
-            min_confidence=min_confidence,
-        )
+        job = DependencyJob(load_model(model), Reading(), format, kbest, min_confidence, 2)
+        job.write(job.read([treebank]), out)
         return out.getvalue().decode()
 
     assert run("conllu") == Path(treebank).read_text()

@@ -4,10 +4,12 @@ import json
 import pytest
 
 from headwise import HeadwiseWarning, Tree
-from headwise.cli.commands.parse.grammar import write_lattice_parses, write_parses
+from headwise.cli.commands.parse.grammar import GrammarJob
+from headwise.cli.commands.parse.input import ParseInput
 from headwise.cli.main import run
 from headwise.grammars import Grammar
 from headwise.text.lattices import Lattice
+from headwise.text.tokenizer import Tokenizer
 
 
 @pytest.fixture
@@ -19,9 +21,9 @@ def grammar(tmp_path):
 
 def parsed(path, lines, format="ptb", kbest=None, threads=1):
     out = io.BytesIO()
-    write_parses(
-        path, lambda x: [x.sentences(lines)], out, format=format, kbest=kbest, threads=threads, encoding=None
-    )
+    batch = Tokenizer().sentences(lines)
+    items = [(batch.tokens(index), {}) for index in range(len(batch))]
+    GrammarJob(path, ParseInput(), format, kbest, threads).write(items, out)
     return out.getvalue().decode()
 
 
@@ -52,7 +54,7 @@ def test_lattices(grammar):
     bad = Lattice.from_arcs([(0, 1, "elks", -2.0), (0, 1, "yaks", -1.0)], 0, {1: 0.0})
     out = io.BytesIO()
     with pytest.warns(HeadwiseWarning, match="no path"):
-        write_lattice_parses(grammar, [good, bad], out, format="json", kbest=None, threads=1, encoding=None)
+        GrammarJob(grammar, ParseInput(), "json", None, 1).write([(good, {}), (bad, {})], out)
     records = map(json.loads, out.getvalue().splitlines())
     assert [(x["tokens"], x["log_probability"]) for x in records] == [(["dogs"], -2), (["yaks"], None)]
 

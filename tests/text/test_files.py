@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from headwise.errors import HeadwiseWarning, InputError, LimitError
+from headwise.reading import identify
 from headwise.text import files
 from headwise.text.decoding import decode
-from headwise.text.detection import detect_format
 
 LINES = ["The café’s crème brûlée costs €5.", "", "Très bien."]
 TEXT = "\n".join(LINES) + "\n"
@@ -123,7 +123,7 @@ def test_a_line_from_a_pipe_comes_at_once(monkeypatch):
     with open(reading) as source, open(writing, "wb", buffering=0) as sink:
         monkeypatch.setattr("sys.stdin", source)
         sink.write(b"a\r")
-        kind, name = detect_format("-")
+        kind, name = identify("-")
         lines = files.read_lines(name)
         assert (kind, next(lines), files.is_live("-")) == (None, "a", True)
         sink.write(b"\nb\n")
@@ -150,5 +150,5 @@ def test_an_endless_line_streams_as_text_and_is_refused_as_a_line(save, monkeypa
     ],
 )
 def test_detection_loses_nothing(save, text, kind):
-    found, name = detect_format(save(text.encode()))
+    found, name = identify(save(text.encode()))
     assert (found, list(files.read_lines(name))) == (kind, text.split("\n"))

@@ -5,8 +5,8 @@ import gzip
 import conllu
 import pytest
 
-from headwise.cli.inputs import read_batches
 from headwise.errors import HeadwiseWarning, InputError, LimitError
+from headwise.reading import Reading, read_batches
 from headwise.text.conllu import Sentence, read_conllu
 from headwise.text.tagged import format_tagged, parse_tagged, read_columns, read_tagged
 
@@ -43,7 +43,7 @@ def save(tmp_path):
 
 
 def read(path, kind, **options):
-    return [b.tokens(i) for b in read_batches([path], kind, None, None, **options) for i in range(len(b))]
+    return [b.tokens(i) for b in read_batches([path], Reading(kind, **options)) for i in range(len(b))]
 
 
 def test_conllu_is_written_back_whole(save):
@@ -132,7 +132,7 @@ def test_every_input_however_saved(save, kind):
 
 @pytest.mark.parametrize("kind", ["text", "trees", "conllu"])
 def test_detected_inputs(save, kind):
-    (batch,) = read_batches([save(INPUTS[kind])], None, None, None)
+    (batch,) = read_batches([save(INPUTS[kind])])
     assert (batch.tokens(0), batch.tags, batch.records is not None) == (TOKENS, None, kind == "conllu")
 
 
@@ -149,6 +149,6 @@ def test_lines_stay_aligned(save, kind):
 @pytest.mark.parametrize("kind", INPUTS)
 def test_batches_have_about_the_size_asked_for(save, kind):
     path = save((INPUTS[kind] + "\n") * 500)
-    sizes = [batch.n_tokens for batch in read_batches([path], kind, None, None, 100)]
+    sizes = [batch.n_tokens for batch in read_batches([path], Reading(kind), None, 100)]
     assert sum(sizes) == 2000
     assert 50 <= min(sizes) <= max(sizes) <= 150

@@ -29,6 +29,12 @@ encoding_option = click.option(
     "--encoding", metavar="NAME", callback=_known_encoding, help="The input's encoding.  [default: detected]"
 )
 output_option = click.option("-o", "--output", metavar="OUT", help="Write here, not to standard output.")
+destination_option = click.option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    help="Write here, not to standard output. A folder, such as new/, gets a file for each input.",
+)
 preset_option = click.option(
     "--preset", type=click.Choice(PRESETS), default="default", help="Trades speed for accuracy."
 )
@@ -51,13 +57,17 @@ def refuse(options: Mapping[str, object], subject: str) -> None:
             raise click.UsageError(f"{flag} does not go with {subject}")
 
 
+def names_folder(output: str) -> bool:
+    return output.endswith(("/", os.sep)) or os.path.isdir(output)
+
+
 def check_output(output: str | None, inputs: Sequence[str | None]) -> None:
     """Refuse, before any work is done, an output that cannot be written or would replace an input."""
     if output in (None, "-"):
         return
     assert output is not None
     folder = os.path.dirname(os.path.abspath(output))
-    if os.path.isdir(output) or not os.path.isdir(folder):
+    if names_folder(output) or not os.path.isdir(folder):
         raise click.UsageError(f"cannot write {output}: give -o a file name in a folder that exists")
     target = os.path.realpath(output)
     replaced = os.path.isfile(output) or not os.path.exists(output)  # and not a device or a pipe

@@ -7,35 +7,32 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from headwise.cli.inputs import read_batches
 from headwise.errors import HeadwiseWarning
-from headwise.text.detection import detect_format
-from headwise.text.files import expand, source_name
+from headwise.reading.kinds import KINDS
+from headwise.reading.options import Reading
+from headwise.reading.source import sources
 
 if TYPE_CHECKING:
     from headwise.estimation.counting.corpus import Block
 
-RAW_KINDS = ("text", "lines")
+RAW_KINDS = ("text", "lines", *(kind.name for kind in KINDS.values() if kind.gives != "batches"))
+_BLOCK_TOKENS = 1 << 16
 
 
-def read_text(
-    files: Sequence[str], input: str | None, encoding: str | None, default: str = "tokens"
-) -> Iterator[Block]:
+def read_text(files: Sequence[str], reading: Reading) -> Iterator[Block]:
     from headwise.estimation.counting.corpus import Block, read_blocks
 
-    warned = input is not None
-    for name in expand(files):
-        kind = input
-        if kind is None:
-            kind, name = detect_format(name, encoding)
-        kind = kind or default
-        if kind != "tokens":
-            for batch in read_batches([name], kind, encoding, None, 1 << 16):
-                yield Block.of_batch(batch, raw=kind in RAW_KINDS)
+    warned = reading.input is not None
+    for source in sources(files, reading):
+        if source.kind.name != "tokens":
+            from headwise.reading.sentences import batches_of
+
+            for batch in batches_of(source, None, _BLOCK_TOKENS):
+                yield Block.of_batch(batch, raw=source.kind.name in RAW_KINDS)
             continue
-        for number, block in enumerate(read_blocks(name, encoding)):
+        for number, block in enumerate(read_blocks(source.name, reading.encoding)):
             if not (warned or number) and _looks_untokenized(block.text[:20_000]):
-                message = f"{source_name(name)} is read as tokens, but looks like raw text: try --input text"
+                message = f"{source.shown} is read as tokens, but looks like raw text: try --input text"
                 warnings.warn(message, HeadwiseWarning, stacklevel=1)
                 warned = True
             yield block

@@ -22,6 +22,14 @@ _READER_GONE = 141  # and SIGPIPE
 @click.group(
     cls=PackageGroup,
     package="headwise.cli.commands",
+    sections={
+        "Parsing and tagging": "parse tag tokenize",
+        "Trees and corpora": "search convert corpus rerank",
+        "Training and scoring": "train eval agreement info",
+        "Language models": "score lm classes",
+        "Words": "senses spell morphology restore",
+        "Documents": "segment summarise pronouns align",
+    },
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="headwise")

@@ -10,7 +10,7 @@ import click
 from headwise._core.collector import collector_paused
 from headwise.cli.training import describe
 from headwise.errors import InputError
-from headwise.text.detection import detect_format
+from headwise.reading import TREEBANKS, identify
 from headwise.text.files import expand
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def read_words_and_tags(
     from headwise.tagging import read_tagged_sentences
 
     for name in expand(files):
-        kind, source = detect_format(name, encoding)
+        kind, source = identify(name, encoding, TREEBANKS)
         yield from read_tagged_sentences(
             [source], column, format=kind or "tagged", encoding=encoding, skip_invalid=skip_invalid
         )

@@ -18,11 +18,13 @@ from headwise.errors import InputError, LimitError
 from headwise.estimation.counting._corpus import Numbering
 from headwise.lexical.analysis.relations import Analysis, of_conllu, of_tags, of_tree
 from headwise.lexical.columns import KIND, Column, Columns, Ids, Syntax, Tagging, joined
+from headwise.reading.options import USUAL, Reading
+from headwise.reading.sentences import batches_of
+from headwise.reading.source import Source, sources
 from headwise.storage import StrPath, is_model_file, load_model
 from headwise.text.batch import TokenBatch
 from headwise.text.conllu import Sentence, read_conllu
-from headwise.text.detection import detect_format
-from headwise.text.files import expand, read_text, source_name
+from headwise.text.files import expand
 from headwise.text.tokenizer import Tokenizer
 from headwise.trees import Profile, Tree, read_trees
 from headwise.trees.induction import built_in_profile
@@ -171,16 +173,11 @@ def _kind(sentence: Any) -> str:
 
 @dataclass
 class Reader:
-    """`kind` is "trees", "conllu" or "text", or None to tell by content. `batches` reads a file of text."""
-
     analysis: str = "parse"
     model: StrPath | None = None
     preset: str = "default"
     threads: int = 1
-    encoding: str | None = None
-    skip_invalid: bool = False
-    kind: str | None = None
-    batches: Callable[[str, Tokenizer], Iterable[TokenBatch]] | None = None
+    reading: Reading = USUAL
     advance: Callable[[int], None] = lambda tokens: None
 
     def read(self, files: StrPath | Iterable[StrPath]) -> Columns:
@@ -192,27 +189,28 @@ class Reader:
                 parts += [Columns.from_bundle(load_model(name, KIND)) for name in names]
                 continue
             builder = Builder(self.analysis)
-            for name in names:
-                builder.source = os.path.basename(source_name(name))
+            for source in sources(names, self.reading):
+                builder.source = os.path.basename(source.shown)
                 try:
-                    self._read_file(builder, name)
+                    self._read_file(builder, source)
                 except InputError as error:
-                    error.source = error.source or source_name(name)
+                    error.source = error.source or source.shown
                     raise
             parts.append(builder.finish())
         return joined(parts)
 
-    def _read_file(self, builder: Builder, name: str) -> None:
-        kind = self.kind
-        if kind is None:
-            kind, name = detect_format(name, self.encoding)
-        if kind == "trees":
-            builder.add_trees(read_trees(name, encoding=self.encoding, skip_invalid=self.skip_invalid))
-        elif kind == "conllu":
-            for group in groups(read_conllu(name, encoding=self.encoding, skip_invalid=self.skip_invalid)):
+    def _read_file(self, builder: Builder, source: Source) -> None:
+        options: dict[str, Any] = {
+            "encoding": self.reading.encoding,
+            "skip_invalid": self.reading.skip_invalid,
+        }
+        if source.kind.name == "trees":
+            builder.add_trees(read_trees(source.name, **options))
+        elif source.kind.name == "conllu":
+            for group in groups(read_conllu(source.name, **options)):
                 builder.add_conllu(group, self._completed(group))
         else:
-            self._read_text(builder, name)
+            self._read_text(builder, source)
 
     def _completed(self, sentences: list[Sentence]) -> Iterator[Analysis | None]:
         """The file's own analyses, and the model's where the file has too little."""
@@ -221,10 +219,9 @@ class Reader:
         made = self._analyses(sentence.tokens for sentence in itertools.compress(sentences, lacking))
         return (next(made) if lacks else own for own, lacks in zip(given, lacking, strict=True))
 
-    def _read_text(self, builder: Builder, name: str) -> None:
+    def _read_text(self, builder: Builder, source: Source) -> None:
         def unanalysed() -> Iterator[list[str]]:
-            stream = self.batches(name, self._tokenizer) if self.batches else None
-            for batch in stream or self._tokenizer.stream(read_text(name, self.encoding)):
+            for batch in batches_of(source, self._tokenizer):
                 builder.add_tokens(batch)
                 if self.analysis == "tags" and batch.tags is not None:
                     for i, (start, end) in enumerate(itertools.pairwise(batch.bounds.tolist())):

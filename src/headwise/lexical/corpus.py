@@ -12,6 +12,7 @@ from headwise.errors import InputError
 from headwise.lexical.analysis.words import PARTS_OF_SPEECH, folded, part_number
 from headwise.lexical.building import Builder, Reader
 from headwise.lexical.columns import KIND, Columns, Indices, Syntax
+from headwise.reading.options import Reading
 from headwise.storage import StrPath, load_model, save_model
 from headwise.text.forms import normal_form
 
@@ -49,7 +50,11 @@ class Corpus:
         `analysis` is how much is wanted: "words", "tags" or "parse". Where a file has less, the English
         model or `model` supplies it. A saved corpus is taken as it is.
         """
-        return cls(Reader(analysis, model, preset, threads, encoding, skip_invalid).read(files))
+        return cls(
+            Reader(
+                analysis, model, preset, threads, Reading(encoding=encoding, skip_invalid=skip_invalid)
+            ).read(files)
+        )
 
     @classmethod
     def of(cls, sentences: Iterable[Any]) -> Corpus:

@@ -132,6 +132,27 @@ class Parser:
         batches = self._model.tokenizer.document(text).split(self._engine.batch_tokens)
         return list(self._parses(batches, threads, Details(function_tags, traces, confidence)))
 
+    def parse_files(
+        self,
+        files: StrPath | Iterable[StrPath],
+        *,
+        input: str | None = None,
+        text_field: str | None = None,
+        id_field: str | None = None,
+        encoding: str | None = None,
+        skip_invalid: bool = False,
+        threads: int = 1,
+        function_tags: bool = False,
+        traces: bool = False,
+        confidence: bool = False,
+    ) -> Iterator[Parse]:
+        """Parse files as `headwise parse` reads them. Each parse has its `origin`."""
+        from headwise.reading import Reading, read_batches
+
+        reading = Reading(input, encoding, text_field, id_field, skip_invalid)
+        batches = read_batches(files, reading, self._model.tokenizer, self._engine.batch_tokens)
+        return self._parses(batches, threads, Details(function_tags, traces, confidence))
+
     def parse_kbest(
         self,
         sentence: Text,

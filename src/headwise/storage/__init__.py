@@ -5,6 +5,7 @@ from headwise.storage.bundle import Bundle
 from headwise.storage.model_file import (
     BUNDLED_MODEL,
     StrPath,
+    bundle_of,
     is_model_file,
     load_model,
     model_from_bytes,
@@ -18,6 +19,7 @@ __all__ = [
     "Bundle",
     "StrPath",
     "atomic_write",
+    "bundle_of",
     "is_model_file",
     "load_model",
     "model_from_bytes",

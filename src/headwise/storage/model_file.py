@@ -158,6 +158,11 @@ def _decode(data: bytes | mmap.mmap, source: str, kinds: tuple[str, ...]) -> Bun
     return root
 
 
+def bundle_of(model: Any) -> Bundle:
+    """What a model saves, for a trainer that adds to its metadata."""
+    return model._bundle
+
+
 def pickled(kind: Callable[..., object], bundle: Bundle, *arguments: object) -> tuple[Any, ...]:
     """What `__reduce__` returns for the model that `kind(bundle, *arguments)` makes."""
     return _unpickled, (kind, model_to_bytes(bundle), *arguments)

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from headwise.errors import InputError
+from headwise.reading import TREEBANKS, identify
 from headwise.storage import StrPath
 from headwise.tagging.trigram.hmm_tagger import TaggedSentence
 from headwise.text.conllu import Sentence, read_conllu
-from headwise.text.detection import detect_format
 from headwise.text.files import Peeked, expand, source_name
 from headwise.text.skipping import Skipper
 from headwise.text.tagged import ColumnFile, looks_like_columns, read_tagged, tag_separator
@@ -22,7 +22,7 @@ CONLLU_COLUMNS = ("upos", "xpos", "feats")
 
 def tagged_format(path: StrPath, encoding: str | None) -> tuple[str, Peeked]:
     """Return "trees", "conllu", "tagged" or "columns", and what to give a reader in place of `path`."""
-    kind, source = detect_format(path, encoding)
+    kind, source = identify(path, encoding, TREEBANKS)
     if kind is None:
         kind = "tagged" if tag_separator(source.head) and not looks_like_columns(source.head) else "columns"
     return kind, source

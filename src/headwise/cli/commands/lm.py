@@ -6,8 +6,9 @@ import click
 
 from headwise.cli.common import check_output, encoding_option, open_output, output_option
 from headwise.cli.corpus_input import read_text
-from headwise.cli.inputs import input_option
+from headwise.cli.inputs import reading_options
 from headwise.cli.training import model_output_option
+from headwise.reading.options import Reading
 
 
 @click.group("lm")
@@ -31,25 +32,23 @@ def convert(source: str, output: str, encoding: str | None) -> None:
 
 
 @command.command()
-@input_option("tokens")
+@reading_options("tokens")
 @click.argument("models", nargs=-1, required=True, metavar="MODEL...")
 @model_output_option
 @click.option("--weights", metavar="W,W...", help="One for each model.  [default: even]")
 @click.option("--dev", metavar="FILE", help="Fit the weights on this text.")
-@encoding_option
 def mix(
     models: tuple[str, ...],
     output: str,
-    input: str | None,
+    reading: Reading,
     weights: str | None,
     dev: str | None,
-    encoding: str | None,
 ) -> None:
     """Interpolate language models into one."""
     from headwise.lm import LanguageModel
 
     check_output(output, [*models, dev])
-    text = None if dev is None else list(read_text([dev], input, encoding))
+    text = None if dev is None else list(read_text([dev], reading))
     members = [LanguageModel.load(name) for name in models]
     try:
         given = None if weights is None else list(map(float, weights.split(",")))
@@ -88,11 +87,12 @@ def sample(
 ) -> None:
     """Draw sentences from a language model."""
     from headwise.lm import LanguageModel
+    from headwise.lm.streaming import sampled
 
     if not temperature > 0:
         raise click.BadParameter("give a number", param_hint="--temperature")
     with open_output(output, [model]) as stream:
-        sentences = LanguageModel.load(model)._sampled(count, prefix, temperature, max_length, seed)
+        sentences = sampled(LanguageModel.load(model), count, prefix, temperature, max_length, seed)
         for sentence in sentences:
             stream.write((" ".join(sentence) + "\n").encode(errors="replace"))
             stream.flush()

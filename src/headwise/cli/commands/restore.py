@@ -2,62 +2,70 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import click
 
-from headwise.cli.common import encoding_option, files_argument, open_output, output_option
+from headwise.cli.common import (
+    destination_option,
+    files_argument,
+)
+from headwise.cli.inputs import reading_options
+from headwise.cli.output import Job, check_destination, run_job
+from headwise.reading.options import Reading
 
-_PASSAGE = 1 << 16  # characters; a longer paragraph is cut at its next line end
+if TYPE_CHECKING:
+    from headwise.tagging import Restorer
 
 
 @click.command()
 @files_argument
 @click.option("--model", metavar="M", required=True, help="A model from `headwise train restorer`.")
-@click.option(
-    "--input",
-    type=click.Choice(["text", "lines", "tokens"]),
-    default="text",
-    help="Running text; or a sentence on each line, as raw text or as tokens.",
-)
+@reading_options()
 @click.option(
     "--guess/--no-guess", default=True, help="Spell words that the model lacks, or leave them as typed."
 )
-@encoding_option
-@output_option
-def command(
-    files: tuple[str, ...], model: str, input: str, guess: bool, encoding: str | None, output: str | None
-) -> None:
+@destination_option
+def command(files: tuple[str, ...], model: str, reading: Reading, guess: bool, output: str | None) -> None:
     """Put accents or capitals back into text, and change nothing else.
 
-    A word that has an accent already, or a capital when case is restored, stays as it is.
+    A word that has an accent already, or a capital when case is restored, stays as it is. Of markup and
+    records, only the prose is written.
     """
     from headwise.tagging import Restorer
-    from headwise.text.files import expand, read_lines
 
-    restorer = Restorer.load(model, guess=guess)
-    methods: dict[str, Callable[[str], str]] = {
-        "text": restorer.restore_text,
-        "lines": lambda line: restorer._rewrite(line, restorer._tokenizer.sentences([line])),
-        "tokens": lambda line: " ".join(restorer.restore(line.split())),
-    }
-    with open_output(output, [*files, model]) as out:
-        for name in expand(files):
-            lines = read_lines(name, encoding)
-            for passage in _paragraphs(lines) if input == "text" else lines:
-                out.write(f"{methods[input](passage)}\n".encode())
-                out.flush()
+    check_destination(output, files, [model])
+    run_job(_RestoreJob(Restorer.load(model, guess=guess), reading), files, output, [model])
 
 
-def _paragraphs(lines: Iterable[str]) -> Iterator[str]:
-    """Join the lines up to and with each blank one."""
-    held: list[str] = []
-    size = 0
-    for line in lines:
-        held.append(line)
-        size += len(line)
-        if size > _PASSAGE or not line.strip():
-            yield "\n".join(held)
-            held, size = [], 0
-    if held:
-        yield "\n".join(held)
+@dataclass
+class _RestoreJob(Job):
+    restorer: Restorer
+    reading: Reading
+    title = "Restoring"
+    unit = "passages"
+
+    def read(self, files: Sequence[str]) -> Iterator[tuple[str, str]]:
+        from headwise.reading.documents import documents_in
+        from headwise.reading.source import sources
+        from headwise.tagging.restore.passages import paragraphs
+
+        for source in sources(files, self.reading):
+            kind = source.kind.name
+            if kind in ("lines", "tokens"):
+                passages = source.lines()
+            elif source.kind.gives == "batches":
+                passages = paragraphs(source.lines())
+            else:
+                passages = (document.text for document in documents_in(source))
+            yield from ((passage, kind) for passage in passages)
+
+    def size(self, item: tuple[str, str]) -> int:
+        return 1
+
+    def work(self, item: tuple[str, str], first: int) -> bytes:
+        from headwise.tagging.restore.passages import restore_passage
+
+        return f"{restore_passage(self.restorer, *item)}\n".encode()

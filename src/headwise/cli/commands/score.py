@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from headwise.cli.common import encoding_option, files_argument, open_output, output_option, threads_option
+from headwise.cli.common import (
+    destination_option,
+    files_argument,
+    threads_option,
+)
 from headwise.cli.corpus_input import RAW_KINDS, read_text
-from headwise.cli.inputs import input_option
+from headwise.cli.inputs import reading_options
+from headwise.cli.output import Job, check_destination, run_job
 from headwise.cli.records import as_json_line
+from headwise.errors import InputError
+from headwise.reading.options import Reading
 
 if TYPE_CHECKING:
+    from headwise.estimation.counting.corpus import Block
+    from headwise.lm import LanguageModel
     from headwise.lm.results import Scored, Totals
 
 _HEADINGS = {
@@ -27,7 +37,7 @@ _NAMES = {
 
 
 @click.command("score")
-@input_option("text or lines if the model was trained so, else tokens")
+@reading_options("tokens", shown_default="text or lines if the model was trained so, else tokens")
 @files_argument
 @click.option("--model", required=True, metavar="M", help="A language model, or an ARPA file.")
 @click.option("--format", type=click.Choice(["table", "json"]), default="table")
@@ -38,42 +48,63 @@ _NAMES = {
     help="Give the totals, a line for each sentence, or each word's score and surprisal.",
 )
 @threads_option
-@encoding_option
-@output_option
+@destination_option
 def command(
     files: tuple[str, ...],
     model: str,
-    input: str | None,
+    reading: Reading,
     format: str,
     per: str,
     threads: int,
-    encoding: str | None,
     output: str | None,
 ) -> None:
     """Score text with a language model: perplexity, or scores by sentence or word."""
-    from headwise._core.threads import ordered_map
-    from headwise.errors import InputError
-    from headwise.lm import LanguageModel, Totals
-    from headwise.text.files import expand, is_live
+    from headwise.lm import LanguageModel
+    from headwise.text.files import expand
 
-    names = expand(files)
-    if model == "-" and "-" in names:
+    if "-" in expand(files) and model == "-":
         raise click.UsageError("the model and the text cannot both come from standard input")
-    with open_output(output, [*files, model]) as stream:
-        lm = LanguageModel.load(model)
-        trained_on = lm.training.get("input")
-        text = read_text(names, input, encoding, trained_on if trained_on in RAW_KINDS else "tokens")
-        results = ordered_map(lm._score_block, text, threads, live=any(map(is_live, names)))
-        if per == "text":
+    check_destination(output, files, [model])
+    lm = LanguageModel.load(model)
+    if (trained_on := lm.training.get("input")) in RAW_KINDS:
+        reading = replace(reading, default="lines" if trained_on == "lines" else "text")
+    run_job(_ScoreJob(lm, reading, format, per, threads), files, output, [model])
+
+
+@dataclass
+class _ScoreJob(Job):
+    model: LanguageModel
+    reading: Reading
+    format: str
+    per: str
+    threads: int
+
+    def __post_init__(self) -> None:
+        self.title, self.suffix = "Scoring", ".jsonl" if self.format == "json" else ".scores"
+
+    def read(self, files: Sequence[str]) -> Iterator[Block]:
+        return read_text(files, self.reading)
+
+    def size(self, item: Block) -> int:
+        return len(item.bounds) - 1
+
+    def work(self, item: Block, first: int) -> Scored:
+        from headwise.lm.streaming import score_block
+
+        return score_block(self.model, item)
+
+    def assemble(self, results: Iterator[Scored]) -> Iterator[bytes]:
+        from headwise.lm import Totals
+
+        if self.per == "text":
             totals = sum((scored.totals() for scored in results), Totals())
             if not totals.sentences:
                 raise InputError("there is no text to score: give at least one sentence")
-            stream.write((as_json_line(_fields(totals)) if format == "json" else _table(totals)).encode())
+            yield (as_json_line(_fields(totals)) if self.format == "json" else _table(totals)).encode()
             return
-        stream.write(b"" if format == "json" else _HEADINGS[per].encode())
+        yield b"" if self.format == "json" else _HEADINGS[self.per].encode()
         for scored in results:
-            stream.write("".join(_details(scored, per, format)).encode())
-            stream.flush()
+            yield "".join(_details(scored, self.per, self.format)).encode()
 
 
 def _fields(totals: Totals) -> dict[str, Any]:

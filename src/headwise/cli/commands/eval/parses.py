@@ -8,13 +8,12 @@ import re
 from collections.abc import Mapping, Sequence, Sized
 from typing import Any, NamedTuple
 
-from headwise import evaluation
+from headwise import evaluation, reading
 from headwise.cli.records import as_table
 from headwise.errors import InputError
 from headwise.evaluation import Counts, evalb
 from headwise.evaluation.significance import Comparison
 from headwise.text.conllu import Sentence, read_conllu
-from headwise.text.detection import detect_format
 from headwise.text.files import expand, source_name
 from headwise.trees import Profile, read_trees
 from headwise.trees.dependencies import to_sentence
@@ -36,7 +35,7 @@ def identify(name: str, encoding: str | None) -> File:
     if os.path.isdir(name):
         kinds = (identify(member, encoding).kind for member in expand(name) if os.path.getsize(member))
         return File(name, next((kind for kind in kinds if kind != "tags"), "tags"))
-    kind, source = detect_format(name, encoding)
+    kind, source = reading.identify(name, encoding, reading.TREEBANKS)
     if kind == "conllu" and not re.search(r"^\d+(?:(?:\t[^\t\n]+){5}\t|(?: +\S+){5} +)\d", source.head, re.M):
         return File(source, "tags")
     return File(source, kind or ("trees" if _BRACKETS.match(source.head) else "tags"))

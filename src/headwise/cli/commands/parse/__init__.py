@@ -2,39 +2,32 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Iterable
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+from headwise.cli.commands.parse.formats import FORMATS
+from headwise.cli.commands.parse.input import ParseInput
 from headwise.cli.common import (
-    check_output,
-    encoding_option,
+    destination_option,
     files_argument,
-    open_output,
-    output_option,
     preset_option,
-    progress,
     refuse,
-    skip_invalid_option,
     threads_option,
 )
-from headwise.cli.inputs import input_option, read_batches
+from headwise.cli.inputs import reading_options
+from headwise.cli.output import Job, check_destination, run_job
+from headwise.reading.options import Reading
 from headwise.storage import BUNDLED_MODEL, is_model_file, load_model
-
-if TYPE_CHECKING:
-    from headwise.text.lattices import Lattice
 
 
 @click.command()
 @files_argument
 @click.option("--model", metavar="M", help="A model file, or a grammar in NLTK's syntax.  [default: English]")
-@input_option(lattice="word lattices")
+@reading_options(lattice="word lattices")
 @click.option(
     "--format",
-    type=click.Choice(["ptb", "json", "conllu", "svg", "drawing"]),
+    type=click.Choice(list(FORMATS)),
     help="[default: ptb, or conllu from a dependency model]",
 )
 @preset_option
@@ -55,10 +48,10 @@ if TYPE_CHECKING:
     "that are finished.",
 )
 @threads_option
-@encoding_option
-@skip_invalid_option
-@output_option
-def command(files: tuple[str, ...], model: str | None, output: str | None, **options: Any) -> None:
+@destination_option
+def command(
+    files: tuple[str, ...], model: str | None, output: str | None, reading: Reading, **options: Any
+) -> None:
     """Parse sentences into trees.
 
     With no FILE, or with -, read standard input. A folder stands for its files.
@@ -68,73 +61,47 @@ def command(files: tuple[str, ...], model: str | None, output: str | None, **opt
       echo "The cat sat on the mat." | headwise parse
       headwise parse corpus/ --threads 4 -o corpus.mrg
       headwise parse --input tokens --format json --confidence sentences.txt
+      headwise parse reviews.csv --text-field body --format conllu
     """
-    inputs = [*files, model, options["symbols"]]
+    also_read = [model, options["symbols"]]
     if options["scheduler"] is None:
-        check_output(output, inputs)
+        check_destination(output, files, also_read)
+    input = ParseInput(reading, options["symbols"], options["acoustic_scale"], options["lm_scale"])
+    job = _job(model, input, options)
+    if options["scheduler"] is None:
+        run_job(job, files, output, also_read)
+    else:
+        from headwise.cli.commands.parse.cluster import parse_files
+
+        parse_files(job, files, output, options["scheduler"])
+
+
+def _job(model: str | None, input: ParseInput, options: dict[str, Any]) -> Job:
+    """The job for this kind of model."""
     format, kbest, threads = options["format"], options["kbest"], options["threads"]
-    reading = {"encoding": options["encoding"], "skip_invalid": options["skip_invalid"]}
-
-    def batches(tokenizer: Any, tokens: int = 8192) -> Any:
-        return read_batches(files, options["input"], tokenizer=tokenizer, tokens=tokens, **reading)
-
-    lattices = _lattices(files, options) if options["input"] == "lattice" else None
     if model is not None and not is_model_file(model):
-        from headwise.cli.commands.parse import grammar as parse_grammar
+        from headwise.cli.commands.parse.grammar import GrammarJob
 
         _refuse(options, "a grammar", "scheduler", "function_tags", "traces", "confidence", "min_confidence")
-        write = (
-            partial(parse_grammar.write_parses, model, batches)
-            if lattices is None
-            else partial(parse_grammar.write_lattice_parses, model, lattices)
-        )
-        with open_output(output, inputs) as out:
-            write(out, format=format or "ptb", kbest=kbest, threads=threads, encoding=None)
-        return
+        return GrammarJob(model, input, format or "ptb", kbest, threads)
 
     bundle = load_model(model or BUNDLED_MODEL, "parser", "dependency")
     if bundle.metadata["kind"] == "dependency":
-        from headwise.cli.commands.parse.dependency import write_parses
+        from headwise.cli.commands.parse.dependency import DependencyJob
 
-        refuse({"--input lattice": lattices}, "a dependency model")
+        refuse({"--input lattice": input.is_lattices}, "a dependency model")
         _refuse(options, "a dependency model", "scheduler", "function_tags", "traces")
-        with open_output(output, inputs) as out:
-            sure = options["min_confidence"]
-            write_parses(
-                bundle,
-                batches,
-                out,
-                format=format or "conllu",
-                kbest=kbest,
-                threads=threads,
-                min_confidence=sure,
-            )
-        return
+        return DependencyJob(
+            bundle, input.reading, format or "conllu", kbest, options["min_confidence"], threads
+        )
 
     from headwise.cli.commands.parse.job import ParseJob
 
-    if lattices is not None:
+    if input.is_lattices:
         _refuse(options, "lattices", "scheduler", "kbest", "confidence", "min_confidence")
-    if format == "conllu":
-        _refuse(options, "--format conllu", "min_confidence")
-    job = ParseJob.of(bundle, options)
-    if options["scheduler"] is not None:
-        from headwise.cli.commands.parse.cluster import parse_files
-
-        parse_files(job, files, output, options)
-        return
-    sources = batches(job.tokenizer, job.batch_tokens) if lattices is None else lattices
-    # A bar would be torn apart by results or typing on the same terminal.
-    shown = (output is not None or not sys.stdout.isatty()) and (bool(files) or not sys.stdin.isatty())
-    with open_output(output, inputs) as out, progress("Parsing", "sentences", show=shown) as advance:
-        job.write(sources, out, advance)
-
-
-def _lattices(files: tuple[str, ...], options: dict[str, Any]) -> Iterable[Lattice]:
-    from headwise.text.lattices import read_lattices
-
-    names = ("symbols", "acoustic_scale", "lm_scale", "skip_invalid")
-    return read_lattices(files, encoding=options["encoding"], **{name: options[name] for name in names})
+    if FORMATS[format or "ptb"].whole_trees:
+        _refuse(options, f"--format {format}", "min_confidence")
+    return ParseJob.of(bundle, input, options)
 
 
 def _refuse(options: dict[str, Any], subject: str, *names: str) -> None:

@@ -14,12 +14,11 @@ from typing import Any
 
 import click
 
-from headwise.cli.commands.parse.job import ParseJob
 from headwise.cli.common import progress
-from headwise.cli.inputs import read_batches
+from headwise.cli.output import Job, folder_targets
 from headwise.errors import HeadwiseError, HeadwiseWarning, MissingExtraError
 from headwise.storage import atomic_write
-from headwise.text.files import expand, is_live
+from headwise.text.files import is_live
 
 try:
     import distributed
@@ -28,11 +27,9 @@ try:
 except ImportError as error:
     raise MissingExtraError.of("dask", "--scheduler") from error
 
-_SUFFIXES = {"ptb": ".mrg", "json": ".jsonl", "conllu": ".conllu", "svg": ".svg", "drawing": ".txt"}
 
-
-def parse_files(job: ParseJob, files: Sequence[str], output: str | None, options: Mapping[str, Any]) -> None:
-    """Write one file in the folder `output` for each input that has none yet. `options` are the command's."""
+def parse_files(job: Job, files: Sequence[str], output: str | None, scheduler: str) -> None:
+    """Write one file in the folder `output` for each input that has none yet."""
     if (
         not files
         or "-" in files
@@ -44,10 +41,9 @@ def parse_files(job: ParseJob, files: Sequence[str], output: str | None, options
         raise click.UsageError("--scheduler needs files or folders to read, and -o with a folder to write")
     if job.threads > 1:
         raise click.UsageError("--threads does not go with --scheduler: give the workers --nthreads")
-    job.details.check(job.parser._model)
-    targets = _targets(files, Path(output).resolve(), _SUFFIXES[job.format])
+    targets = {Path(a): Path(b).absolute() for a, b in folder_targets(files, output, job.suffix).items()}
     waiting = {source: target for target, source in targets.items() if not _is_finished(source, target)}
-    failures = _run(job, waiting, options) if waiting else 0
+    failures = _run(job, waiting, scheduler) if waiting else 0
     _remove_partial_files([target for target in targets if target.exists()])
     done, skipped = len(waiting) - failures, len(targets) - len(waiting)
     click.echo(f"headwise: {done:,} files parsed, {skipped:,} already finished", err=True)
@@ -55,34 +51,14 @@ def parse_files(job: ParseJob, files: Sequence[str], output: str | None, options
         raise HeadwiseError(f"{failures:,} of {len(targets):,} files failed. Mend them and run this again.")
 
 
-def _targets(files: Sequence[str], folder: Path, suffix: str) -> dict[Path, Path]:
-    """Each output and its input. A file keeps its place under the folder that was named."""
-    targets: dict[Path, Path] = {}
-    for name in files:
-        given = Path(os.path.abspath(name))
-        if folder.is_relative_to(given.resolve()):
-            raise click.UsageError(f"a second run would read the outputs: give -o a folder outside {name}")
-        for source in map(Path, expand(given)):
-            place = source.relative_to(given if given.is_dir() else given.parent)
-            target = folder / f"{place}{suffix}"
-            if targets.setdefault(target, source) != source:
-                raise click.UsageError(
-                    f"{targets[target]} and {source} would both be written to {target}: name their parent"
-                )
-    if clashes := targets.keys() & {source.resolve() for source in targets.values()}:
-        raise click.UsageError(f"{min(clashes)} is also an input, and would be lost: give -o another folder")
-    return targets
-
-
 def _is_finished(source: Path, target: Path) -> bool:
     return target.is_file() and target.stat().st_mtime_ns >= source.stat().st_mtime_ns
 
 
-def _run(job: ParseJob, waiting: Mapping[Path, Path], options: Mapping[str, Any]) -> int:
+def _run(job: Job, waiting: Mapping[Path, Path], scheduler: str) -> int:
     """Returns how many files failed. One that does stops no other."""
-    reading = {name: options[name] for name in ("input", "encoding", "skip_invalid")}
     failures = 0
-    with _connect(options["scheduler"]) as client, progress("Parsing", "files", len(waiting)) as advance:
+    with _connect(scheduler) as client, progress("Parsing", "files", len(waiting)) as advance:
         if not client.nthreads():
             warnings.warn("the cluster has no workers yet: waiting for one", HeadwiseWarning, stacklevel=1)
         with warnings.catch_warnings():
@@ -92,7 +68,7 @@ def _run(job: ParseJob, waiting: Mapping[Path, Path], options: Mapping[str, Any]
         # The largest go first, so that none is left to run alone at the end.
         sources = sorted(waiting, key=lambda source: -source.stat().st_size)
         targets = [waiting[source] for source in sources]
-        futures = client.map(_parse_file, sources, targets, model=model, reading=reading, pure=False)
+        futures = client.map(_parse_file, sources, targets, model=model, pure=False)
         source_of = dict(zip(futures, sources, strict=True))
         for future in distributed.as_completed(futures, loop=client.loop):
             source = source_of[future]
@@ -119,13 +95,12 @@ def _about(source: Path, message: str) -> str:
     return message if str(source) in message else f"{source}: {message}"
 
 
-def _parse_file(source: Path, target: Path, model: bytes, reading: Mapping[str, Any]) -> list[str]:
+def _parse_file(source: Path, target: Path, model: bytes) -> list[str]:
     """Runs on a worker. Returns the warnings."""
     job = load_once(model)
-    batches = read_batches([str(source)], tokenizer=job.tokenizer, tokens=job.batch_tokens, **reading)
     target.parent.mkdir(parents=True, exist_ok=True)
     with _warning_router().collecting() as messages, atomic_write(target) as out:
-        job.write(batches, out)
+        job.write(job.read([str(source)]), out)
     return messages
 
 

@@ -72,7 +72,7 @@ def command(
     with open_output(output, [*files, *corpus, options["model"]]) as out:
         reranker = Reranker(read_corpus(corpus, "parse", options), weight)
         for name in names:
-            for listed in read_lists(name, options["encoding"]):
+            for listed in read_lists(name, options["reading"].encoding):
                 ranked = reranker.rerank(listed.trees, listed.scores or None)
                 if format == "json":
                     parses = [

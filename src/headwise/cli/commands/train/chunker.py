@@ -14,6 +14,7 @@ from headwise.cli.common import (
 )
 from headwise.cli.training import describe, finish, model_output_option, training_files_argument
 from headwise.errors import InputError
+from headwise.storage import bundle_of
 
 
 @click.command()
@@ -43,9 +44,9 @@ def command(
             (words, encode_chunks(chunker.chunk(words, *tags), len(words))) for words, *tags, _ in held_out
         )
         f1 = evaluate_chunks(((columns[0], columns[-1]) for columns in held_out), found).f1
-        chunker._bundle.metadata["training"]["dev F1"] = round(f1, 2)
+        bundle_of(chunker).metadata["training"]["dev F1"] = round(f1, 2)
         click.echo(f"F1 on {dev}: {f1:.2f}", err=True)
-    finish(chunker._bundle, files, output)
+    finish(bundle_of(chunker), files, output)
 
 
 def _read(files: Sequence[str], encoding: str | None, skip_invalid: bool) -> list[list[list[str]]]:

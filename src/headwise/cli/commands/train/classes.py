@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import click
 
-from headwise.cli.common import check_output, encoding_option, files_argument, open_output, progress
+from headwise.cli.common import check_output, files_argument, open_output, progress
 from headwise.cli.corpus_input import read_text
-from headwise.cli.inputs import input_option
+from headwise.cli.inputs import reading_options
+from headwise.reading.options import Reading
 
 _ONLY_FOR = {
     "depth": "top-down",
@@ -18,7 +19,7 @@ _ONLY_FOR = {
 
 
 @click.command("classes")
-@input_option("tokens")
+@reading_options("tokens")
 @files_argument
 @click.option("-o", "--output", metavar="CLASSES", required=True, help="The file of bit strings to write.")
 @click.option("--method", type=click.Choice(["top-down", "brown"]), default="top-down")
@@ -34,13 +35,12 @@ _ONLY_FOR = {
 )
 @click.option("--extend", metavar="CLASSES", help="Keep these classes, and place the new words among them.")
 @click.option("--min-count", type=click.IntRange(1), default=1, metavar="N", help="Leave out rarer words.")
-@encoding_option
 @click.pass_context
 def command(
     context: click.Context,
     files: tuple[str, ...],
     output: str,
-    input: str | None,
+    reading: Reading,
     method: str,
     depth: int,
     restarts: int,
@@ -49,7 +49,6 @@ def command(
     words: int,
     extend: str | None,
     min_count: int,
-    encoding: str | None,
 ) -> None:
     """Cluster words into a tree of classes.
 
@@ -70,7 +69,7 @@ def command(
     check_output(output, [*files, extend])
     known = None if extend is None else read_classes(extend)
     with progress("Clustering", total=None if known else words if method == "brown" else depth) as advance:
-        bigrams = Bigrams.of(read_text(files, input, encoding), min_count)
+        bigrams = Bigrams.of(read_text(files, reading), min_count)
         if method == "brown":
             classes = merge_classes(bigrams, leaves, words, advance)
         else:

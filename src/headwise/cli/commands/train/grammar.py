@@ -58,14 +58,14 @@ def command(
 
 def _sentences(name: str, input: str | None, encoding: str | None) -> Iterator[Bracketed]:
     from headwise.grammars import Bracketed
-    from headwise.text.detection import detect_format
+    from headwise.reading import TREEBANKS, identify
     from headwise.text.escapes import unescape_token
     from headwise.text.files import read_lines, source_name
     from headwise.trees import normalise, read_trees
     from headwise.trees.induction import profile_of_stream
 
     if input is None:
-        input, name = detect_format(name, encoding)
+        input, name = identify(name, encoding, TREEBANKS)
     if input == "conllu":
         raise InputError(
             "this is CoNLL-U: give a sentence of tokens on each line, or trees", source_name(name)

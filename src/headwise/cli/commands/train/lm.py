@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from headwise.cli.common import check_output, encoding_option, files_argument, progress
+from headwise.cli.common import check_output, files_argument, progress
 from headwise.cli.corpus_input import read_text
-from headwise.cli.inputs import input_option
+from headwise.cli.inputs import reading_options
 from headwise.cli.training import describe, model_output_option
 from headwise.errors import HeadwiseError
+from headwise.reading.options import Reading
 
 if TYPE_CHECKING:
     from headwise.estimation.counting.corpus import Block
@@ -48,7 +49,7 @@ def _counts(context: click.Context, parameter: click.Parameter, counts: str | No
 
 
 @click.command("lm")
-@input_option("tokens")
+@reading_options("tokens")
 @files_argument
 @model_output_option
 @click.option("--order", type=click.IntRange(1), default=5, metavar="N", help="The longest n-gram.")
@@ -75,16 +76,14 @@ def _counts(context: click.Context, parameter: click.Parameter, counts: str | No
     "--memory", default="1G", metavar="SIZE", callback=_bytes, help="Past this, arrays spill to disk."
 )
 @click.option("--temp-dir", type=click.Path(exists=True, file_okay=False), help="Where they spill to.")
-@encoding_option
 def command(
     files: tuple[str, ...],
     output: str,
-    input: str | None,
+    reading: Reading,
     smoother: str,
     vocabulary: str | None,
     classes: str | None,
     dev: str | None,
-    encoding: str | None,
     **options: Any,
 ) -> None:
     """Train an n-gram language model.
@@ -104,13 +103,13 @@ def command(
         options["classes"] = read_classes(classes)
     if vocabulary is not None:
         options["vocabulary"] = {
-            word for block in read_blocks(vocabulary, encoding) for word in block.words()
+            word for block in read_blocks(vocabulary, reading.encoding) for word in block.words()
         }
-    dev_text = None if dev is None else list(read_text([dev], input, encoding))
+    dev_text = None if dev is None else list(read_text([dev], reading))
     with progress("Training", "tokens read") as advance:
 
         def text() -> Iterator[Block]:
-            for block in read_text(files, input, encoding):
+            for block in read_text(files, reading):
                 advance(len(block.spans))
                 yield block
 
@@ -121,7 +120,7 @@ def command(
             raise
         except ValueError as error:
             raise click.UsageError(str(error)) from None
-        model.training.update(files=describe(files), input=input or "tokens")
+        model.training.update(files=describe(files), input=reading.input or "tokens")
         model.save(output)
     facts = model.training
     report = f"{facts['tokens']:,} tokens, {facts['words']:,} words, {sum(model.sizes):,} n-grams"

@@ -16,6 +16,7 @@ from headwise.cli.tagged_inputs import (
     read_training,
 )
 from headwise.cli.training import finish, model_output_option, training_files_argument
+from headwise.storage import bundle_of
 
 
 @click.command()
@@ -40,16 +41,16 @@ def command(
     skip_invalid: bool,
 ) -> None:
     """Train a restorer of accents or letter case on well-written tagged text."""
-    from headwise.cli.inputs import read_batches
+    from headwise.reading import Reading, read_batches
     from headwise.tagging import Restorer
 
     check_output(output, [*files, *words])
     with progress("Training"):
-        batches = read_batches(words, "text", encoding, None) if words else ()
+        batches = read_batches(words, Reading("text", encoding)) if words else ()
         # Where case is restored, a sentence's first word would teach the wrong one.
         sentences = (batch.tokens(index) for batch in batches for index in range(len(batch)))
         more = (token for tokens in sentences for token in tokens[kind == "case" and tokens[-1] in ".?!" :])
         restorer = Restorer.train(
             read_training(files, input, column, encoding, skip_invalid), kind, words=more
         )
-    finish(restorer._bundle, files, output)
+    finish(bundle_of(restorer), files, output)

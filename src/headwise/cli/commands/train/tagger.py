@@ -16,6 +16,7 @@ from headwise.cli.tagged_inputs import (
     read_training,
 )
 from headwise.cli.training import finish, model_output_option, training_files_argument
+from headwise.storage import bundle_of
 
 _RAW_FORMATS = ("text", "lines", "tokens")
 
@@ -79,16 +80,16 @@ def command(
             tagged = read_training(files, input, column, encoding, skip_invalid)
             tagger = Tagger.train(tagged, lexicon=listed, classes=bits, rules=rules)
         else:
-            from headwise.cli.inputs import read_batches
+            from headwise.reading import Reading, read_batches
 
             listed = read_lexicon(dictionary, encoding=encoding)
-            batches = read_batches(files, input, encoding, None, skip_invalid=skip_invalid)
+            batches = read_batches(files, Reading(input, encoding, skip_invalid=skip_invalid))
             text = [batch.tokens(index) for batch in batches for index in range(len(batch))]
             tagger = Tagger.train_from_dictionary(
                 listed, text, dev=held_out, iterations=iterations or 8, classes=bits
             )
 
-    bundle = tagger._bundle
+    bundle = bundle_of(tagger)
     if isinstance(column, str):
         bundle.metadata["column"] = bundle.metadata["training"]["column"] = column
     if held_out is not None:

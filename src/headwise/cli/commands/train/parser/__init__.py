@@ -121,13 +121,15 @@ def _guide_trainer(output: str, options: dict[str, Any]) -> Callable[[Treebank, 
             import transformers  # noqa: F401
     except ImportError as error:
         raise MissingExtraError.of("guide", "Training a guide") from error
-    from headwise.cli.inputs import read_batches
+    from headwise.reading import Reading, read_batches
     from headwise.text.tokenizer import Tokenizer, splits_hyphens
 
     def train(treebank: Treebank, inventory: Inventory) -> Bundle:
         tokenizer = Tokenizer(splits_hyphens([sentence.words for sentence in treebank.sentences]))
         batches = (
-            read_batches(options["text"], None, options["encoding"], tokenizer) if options["text"] else ()
+            read_batches(options["text"], Reading(encoding=options["encoding"]), tokenizer)
+            if options["text"]
+            else ()
         )
         text = [batch.normal_forms(i) for batch in batches for i in range(len(batch))]
         with _stage_bars() as report:

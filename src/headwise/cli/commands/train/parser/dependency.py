@@ -8,8 +8,8 @@ from headwise.cli.common import progress
 from headwise.cli.training import finish
 from headwise.dependency.training import train_bundle
 from headwise.errors import InputError
+from headwise.reading import TREEBANKS, identify
 from headwise.text.conllu import Sentence, read_conllu
-from headwise.text.detection import detect_format
 from headwise.text.files import expand, source_name
 from headwise.trees import Profile, Tree, read_trees
 
@@ -32,7 +32,7 @@ def train(
 
 def _treebank(names: Sequence[str], encoding: str | None, skip_invalid: bool) -> Iterator[Sentence | Tree]:
     for name in names:
-        kind, source = detect_format(name, encoding)
+        kind, source = identify(name, encoding, TREEBANKS)
         if kind == "trees" or (kind is None and source.head.lstrip().startswith("(")):
             yield from read_trees(source, encoding=encoding, skip_invalid=skip_invalid)
         elif kind == "conllu" or "\t" in source.head or not source.head.strip():

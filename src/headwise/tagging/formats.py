@@ -15,11 +15,16 @@ from headwise.text.tagged import format_tagged
 
 if TYPE_CHECKING:
     from headwise.tagging import Chunker, Tagger
+    from headwise.text.tokenizer import Tokenizer
 
 _UNIVERSAL_TAGS = {
     *("ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM", "PART", "PRON", "PROPN", "PUNCT"),
     *("SCONJ", "SYM", "VERB", "X"),
 }
+
+
+def tokenizer_of(model: Tagger | Chunker) -> Tokenizer:
+    return model._tokenizer
 
 
 def home_column(tagger: Tagger) -> str:
@@ -106,6 +111,7 @@ def _json(batch: TokenBatch, fields: dict[str, list[Any]]) -> str:
             "tokens": batch.tokens(index),
             **{name: rows[index] for name, rows in fields.items()},
             "offsets": spans,
+            **batch.trace(index),
         }
         for index, spans in enumerate(by_sentence(batch, batch.spans.tolist()))
     )

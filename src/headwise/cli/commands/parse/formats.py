@@ -1,0 +1,73 @@
+"""The output formats of `headwise parse`. To add one, list it in `FORMATS`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from headwise.parsing.results import Parse, ParsedBatch
+    from headwise.trees import Profile, Tree
+
+
+class Parsed(NamedTuple):
+    """One sentence, and what was asked of its output."""
+
+    parses: list[Parse]
+    number: int  # from 1, in the whole output
+    listed: bool  # whether --kbest was given
+    min_confidence: float | None
+
+    def trees(self) -> list[Tree]:
+        from headwise.parsing.formats import shown_tree
+
+        return [shown_tree(parse, self.min_confidence) for parse in self.parses]
+
+    def sent_ids(self) -> list[str]:
+        ranks = range(1, len(self.parses) + 1)
+        return [f"{self.number}-{rank}" if self.listed else str(self.number) for rank in ranks]
+
+
+class Format(NamedTuple):
+    """It has one of `sentence`, `tree` and `picture`. The last two serve a user's grammar too."""
+
+    suffix: str
+    sentence: Callable[[Parsed], str] | None = None
+    tree: Callable[[Tree], str] | None = None  # A blank line follows each.
+    picture: Callable[[Iterable[Tree], Profile | None], str] | None = None  # of all the trees at once
+    batch: Callable[[ParsedBatch, int], bytes] | None = None  # the same, faster, given the first's number
+    whole_trees: bool = False  # whether it has no way to leave out a phrase
+
+
+def _brackets(sentence: Parsed) -> str:
+    from headwise.parsing.formats import as_brackets
+
+    lines = "".join(as_brackets(parse, sentence.min_confidence) for parse in sentence.parses)
+    return lines.lstrip("\n") + "\n" if sentence.listed else lines
+
+
+def _json(sentence: Parsed) -> str:
+    from headwise.parsing.formats import as_json
+
+    return as_json(sentence.parses, sentence.min_confidence, listed=sentence.listed)
+
+
+def _conllu(sentence: Parsed) -> str:
+    from headwise.parsing.formats import as_conllu
+
+    return "".join(map(as_conllu, sentence.parses, sentence.sent_ids()))
+
+
+def _svg(trees: Iterable[Tree], profile: Profile | None) -> str:
+    from headwise.trees.pictures.svg import svg_document
+
+    return svg_document(trees, profile)
+
+
+FORMATS = {
+    "ptb": Format(".mrg", _brackets, batch=lambda parsed, first: parsed.lines()),
+    "json": Format(".jsonl", _json),
+    "conllu": Format(".conllu", _conllu, whole_trees=True),
+    "svg": Format(".svg", picture=_svg),
+    "drawing": Format(".txt", tree=lambda tree: tree.draw()),
+}

@@ -1,0 +1,66 @@
+"""One file, as the reader of its kind is given it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from headwise.errors import InputError
+from headwise.reading.kinds import Kind, choose
+from headwise.reading.options import Reading
+from headwise.storage import StrPath
+from headwise.text import files as text_files
+from headwise.text.skipping import Skipper
+
+Files: TypeAlias = "StrPath | Iterable[StrPath]"
+
+
+@dataclass
+class Source:
+    name: str  # for the functions of `text.files`. Its start may have been read, so read it only once.
+    kind: Kind
+    reading: Reading
+    skipper: Skipper
+
+    @property
+    def file(self) -> str:
+        """The name, as results have it. Bytes that are no text are spelled out."""
+        return self.name.encode("utf-8", "backslashreplace").decode()
+
+    @property
+    def shown(self) -> str:
+        """The name, as messages have it."""
+        return str(text_files.source_name(self.name))
+
+    def pieces(self) -> Iterator[str]:
+        return text_files.read_text(self.name, self.reading.encoding)
+
+    def lines(self) -> Iterator[str]:
+        return text_files.read_lines(self.name, self.reading.encoding)
+
+    def group(self, size: int) -> int:
+        """How much to gather before passing it on: nothing, if more may be long in coming."""
+        return 1 if text_files.is_live(self.name) else size
+
+    def reject(self, error: InputError, line: int | None) -> None:
+        """Raise the error at this line, or count it if invalid entries are to be skipped."""
+        self.skipper.reject(error, self.shown, line)
+
+
+def sources(files: Files, reading: Reading) -> Iterator[Source]:
+    """Yield each file with its kind. What was skipped in them all is told once, at the end."""
+    given = list(files) if isinstance(files, Iterable) and not isinstance(files, str) else [files]
+    names = text_files.expand(given)
+    if reading.input == "trees" and given:
+        names = list(map(str, given))  # The tree reader knows which files of a folder to pass over.
+    sentences, records = Skipper(reading.skip_invalid, "sentence"), Skipper(reading.skip_invalid, "record")
+    with sentences, records:
+        for name in names:
+            kind, name = choose(name, reading)
+            if kind.gives != "rows" and len(names) == 1 and (reading.text_field or reading.id_field):
+                raise InputError(
+                    f"this is read as {kind.name}, which has no fields: give --input csv or --input jsonl",
+                    text_files.source_name(name),
+                )
+            yield Source(name, kind, reading, records if kind.gives == "rows" else sentences)
