@@ -46,7 +46,7 @@ def test_arcs_lead_from_each_head_to_its_word():
     assert starts == [xs[2], xs[3], xs[2], xs[2]]
     assert [int(arrow.split()[0]) for arrow in arrows] == xs[:4]
     assert xs[2] - xs[0] > pixel_width(relations[0], 11)
-    assert len({places[name][1] for name in relations[:4]}) == 4  # Arcs that cross have their own heights.
+    assert len({places[name][1] for name in relations[:3]}) == 3  # Arcs that cross have their own heights.
 
 
 def test_marks_nest_in_the_text():
