@@ -1,4 +1,8 @@
-"""The English words that the tokenizer and the sentence splitter know. They match in any case."""
+"""The English words that the tokenizer and the sentence splitter know. They match in any case.
+
+The lists of edition 1 must not change, as saved models rely on them. A word that is on no list can still be
+taken for an abbreviation, by the evidence that _periods.pxd weighs.
+"""
 
 # These keep their period, and the sentence goes on.
 TITLES = """
@@ -11,8 +15,8 @@ ABBREVIATIONS = """
     ibid ext tel jan feb apr jun jul aug sep sept oct nov dec mon tue tues thu thur thurs fri ft oz lb lbs
     pp ph.d ps calif conn fla mich minn tenn ariz colo okla wis neb nev kan tex ala ga va vt ky md rep reps
 """
-# These are abbreviations only before a number.
-BEFORE_NUMBERS = "no nos fig figs vol vols ch chap sec art para pt pg eq ex ref mar ca op est"
+# These are words or names too, and abbreviations only where the context says so, as before a number.
+AMBIGUOUS = "no nos fig figs vol vols ch chap sec art para pt pg eq ex ref mar ca op est"
 # These keep the hyphen after them.
 PREFIXES = """
     agro ante anti arch bi bio co counter cyber de eco ex extra hyper inter intra macro mega micro mid mini
@@ -50,3 +54,77 @@ FUSED = """
     have+nt has+nt had+nt would+nt could+nt should+nt ca+nt wo+nt ai+nt i+m i+ve you+re you+ve they+re
     that+s what+s there+s
 """
+
+_EDITION_1 = {
+    "titles": TITLES,
+    "abbreviations": ABBREVIATIONS,
+    "ambiguous": AMBIGUOUS,
+    "prefixes": PREFIXES,
+    "units": UNITS,
+    "starters": STARTERS,
+    "linking": LINKING,
+    "reporting": REPORTING,
+    "clipped_front": CLIPPED_FRONT,
+    "clipped_back": CLIPPED_BACK,
+    "fused": FUSED,
+}
+# These end the name of a site or a file, so the period before them is no stop.
+_DOMAINS = "com net org edu gov io js py exe pdf doc docx txt html csv zip"
+_EDITION_2 = {
+    "titles": """
+        mx msgr pvt pfc spc brig cdr lieut insp det sens asst assoc atty amb profs sra srta ste mts esp incl
+        excl
+    """,
+    "abbreviations": """
+        bldg hwy mfg intl natl suppl supp eqn eqs refs spp subsp tbsp tsp mtg pkwy acct sq hrs mins yrs wks
+        llc pty b.sc m.sc ed.d m.phil d.phil ll.b ll.m
+    """,
+    "ambiguous": """
+        ed eds fed tab app sect pat reg rec stat cir civ ann sat sun wed mass miss wash ill ore pa la del
+        ind in mo min max var sp ver ser doc div apt rm ph med int am soc sci res biol chem phys
+        prop def cor cal
+    """,
+    "units": "mi gal qt doz",
+    # A single capital after one of these is its label, and no one's initial.
+    "labels": """
+        vitamin hepatitis plan option type grade class group appendix annex exhibit figure table section part
+        chapter page step phase stage level item point model series schedule size row column gate building
+        room block unit version war protein factor team
+    """,
+    # After a time of day, these go on with it.
+    "calendar": """
+        monday tuesday wednesday thursday friday saturday sunday january february march april may june july
+        august september october november december mon tue tues wed thu thur thurs fri sat sun jan feb mar apr
+        jun jul aug sep sept oct nov dec eastern central mountain pacific time local gmt utc est edt cst cdt
+        mst mdt pst pdt cet bst christmas
+    """,
+    # An exclamation mark after these seldom ends the sentence.
+    "exclaimed": "yahoo jeopardy wham yum alas lo",
+    "sign_offs": "regards sincerely cheers thanks best wishes faithfully truly",
+    "domains": _DOMAINS,
+}
+# Those that most languages in the Latin alphabet share.
+_ELSEWHERE = {
+    "titles": "dr prof mr mrs mme mlle cf vs",
+    "abbreviations": "etc",
+    "ambiguous": "al art fig no nr pp vol",
+    "domains": _DOMAINS,
+}
+# After a hyphen at the end of a line, the first are not words of their own, and the second make a compound.
+SUFFIXES = frozenset(
+    """
+    able ably age al ally an ance ant ate ed en ence ent er ers es est ful hood ial ic ies in ing ings ion ions
+    is ish ism ist ists ity ive less ly ment ments ness on or ous ship sion ted ter tic ties ting tion tions ty
+    ward
+    """.split()
+)
+COMPOUND_ENDS = frozenset("based dependent driven free friendly induced like related specific style".split())
+
+
+def lists(edition: int, english: bool) -> dict[str, list[str]]:
+    """The words of each kind, by the names that the scanner knows."""
+    result: dict[str, list[str]] = {}
+    for part in [_EDITION_1, _EDITION_2][:edition] if english else [_ELSEWHERE]:
+        for name, words in part.items():
+            result.setdefault(name, []).extend(words.split())
+    return result

@@ -1,0 +1,161 @@
+# Whether a period that the lexicon did not settle is part of the word before it. The evidence is the word's
+# shape, whether it is a common word, and what stands around it.
+
+from libc.stdint cimport uint8_t, uint32_t
+
+from headwise.text.tokenizer._characters cimport (
+    LOWER,
+    SECTION,
+    SYMBOL,
+    count_letters,
+    is_capitalised,
+    is_digit,
+    is_lower,
+    is_upper,
+    lowered,
+)
+from headwise.text.tokenizer._passage cimport (
+    OpenSentence,
+    Passage,
+    ahead,
+    behind,
+    familiarity_of,
+    flags_of,
+    initial,
+    is_mark,
+    is_starter,
+    opens_sentence,
+    size_of,
+    text_of,
+)
+from headwise.text.tokenizer._rules cimport ABBREVIATION, AMBIGUOUS, LABEL, TITLE, UNIT
+from headwise.text.tokenizer._words cimport INNER_PERIOD, NO_GAP, SHORTENED, WORD, Token
+
+cdef enum:
+    LONGEST_CLIPPING = 8  # letters of an abbreviation that nothing lists, as in Biochem. or Endocrin.
+    LONGEST_CITATION = 6  # words before its number
+    LONGEST_BEFORE_NUMBER = 4  # a longer one, with a vowel, is more often a name that ends its sentence
+
+
+cdef inline bint _lacks_vowels(const Passage* p, const Token* word) noexcept nogil:
+    cdef int at
+    for at in range(word.start, word.end):
+        if lowered(p.text[at]) in b"aeiouy" or p.text[at] >= LOWER:
+            return False
+    return True
+
+
+cdef inline bint _is_unfamiliar(const Passage* p, const Token* word) noexcept nogil:
+    """Whether it is a short run of letters, but no common word."""
+    return (
+        word.kind == WORD and 1 < size_of(word) == count_letters(text_of(p, word), LONGEST_CLIPPING)
+        and not familiarity_of(p, word)
+    )
+
+
+cdef inline bint may_be_shortened(const Passage* p, const Token* word) noexcept nogil:
+    return _is_unfamiliar(p, word) or flags_of(p, word) & (AMBIGUOUS | UNIT) != 0
+
+
+cdef inline bint _is_reference(Passage* p, Token* token) noexcept nogil:
+    """Whether a number or the like starts here: 12, # 7, (1988), S2."""
+    cdef const uint8_t* text = text_of(p, token)
+    if text[0] in b"#($" or text[0] == SYMBOL or text[0] == SECTION:
+        return is_digit(initial(p, ahead(p, token)))
+    return is_digit(text[0]) or (is_upper(text[0]) and is_digit(text[1]))
+
+
+cdef inline bint _is_roman(const Passage* p, const Token* token) noexcept nogil:
+    cdef int at
+    for at in range(token.start, token.end):
+        if p.text[at] not in b"IVXL":
+            return False
+    return size_of(token) > 1
+
+
+cdef inline bint _starts_citation(Passage* p, Token* token, bint cited, bint doubtful) noexcept nogil:
+    """Whether a citation goes on here, as `R. Civ. P. 12` does after `Fed.`
+
+    `cited` says that an abbreviation came before the word, and `doubtful` that the word itself may be one.
+    """
+    cdef int _i, shortened = 0
+    for _i in range(LONGEST_CITATION):
+        if not is_upper(initial(p, token)) or is_starter(p, token):
+            break
+        if token.kind == SHORTENED:
+            if flags_of(p, token) & TITLE:
+                return False
+            shortened += 1 + (flags_of(p, token) & (ABBREVIATION | AMBIGUOUS) != 0)
+        elif p.text[token.end] == c'.':
+            shortened += may_be_shortened(p, token)
+            token = ahead(p, token)
+        elif not _is_reference(p, ahead(p, token)):  # a name, and so those were its initials
+            return False
+        token = ahead(p, token)
+    if initial(p, token) == SECTION:
+        return cited or (doubtful and shortened)
+    return doubtful and shortened + cited >= 2 - _is_reference(p, token) and not is_starter(p, token)
+
+
+cdef inline bint _is_ordinal(Passage* p, Token* number, Token* after) noexcept nogil:
+    """In languages that write `3. Mai`. A year before a capital more likely ends its sentence."""
+    if not (is_digit(p.text[number.end - 1]) or _is_roman(p, number)):
+        return False
+    if is_upper(initial(p, after)):
+        return size_of(number) <= 2 and not is_starter(p, after)
+    return is_lower(initial(p, after)) or is_digit(initial(p, after)) or initial(p, after) in b",;-"
+
+
+cdef inline bint is_inner_period(Passage* p, const OpenSentence* open, Token* period) noexcept nogil:
+    """Whether the period belongs to the word before it, and the sentence goes on."""
+    cdef Token* word = behind(p, open, period)
+    cdef Token* before = behind(p, open, word)
+    cdef Token* after
+    cdef uint32_t flags
+    cdef uint8_t c
+    cdef bint listed, unfamiliar, cited, counted
+    if word.gap == NO_GAP and initial(p, word) == SYMBOL and lowered(initial(p, before)) == c'n':
+        return size_of(before) == 1 and before.gap == NO_GAP and is_digit(initial(p, ahead(p, period)))  # N°. 12
+    if word.gap != NO_GAP or word.kind != WORD:
+        return False
+    if p.rules.ordinals and _is_ordinal(p, word, ahead(p, period)):
+        return True
+    if is_mark(p, word, c'I'):  # an initial in Albert I. Jones, but not in World War I.
+        if before == open.first or not is_capitalised(text_of(p, before)) or flags_of(p, before) & LABEL:
+            return False
+        after = ahead(p, period)
+        return is_capitalised(text_of(p, after)) and not opens_sentence(p, after)
+    cited = before.kind == INNER_PERIOD or (before.kind == SHORTENED and flags_of(p, before) & ABBREVIATION)
+    if not may_be_shortened(p, word):
+        if before.kind != SHORTENED and not cited or not is_upper(initial(p, word)):
+            return False
+        return _starts_citation(p, ahead(p, period), True, False)
+    flags, after, unfamiliar = flags_of(p, word), ahead(p, period), _is_unfamiliar(p, word)
+    c = initial(p, after)
+    listed = flags & AMBIGUOUS != 0
+    counted = is_digit(initial(p, before))
+    if not (listed or unfamiliar):  # a unit that is also a word
+        return counted and size_of(word) <= 3 and is_lower(c) and open.has_upper and not is_starter(p, after)
+    if c in b",;:":
+        return period.gap == NO_GAP
+    if is_lower(c):
+        if is_upper(initial(p, word)) and listed and word != open.first:
+            return True  # Springfield, Ill. on Monday
+        if not (open.has_upper or counted or _lacks_vowels(p, word)) or is_starter(p, after):
+            return False
+        if listed and p.rules.words != NULL and not familiarity_of(p, after):
+            return True  # var. lutea
+        return counted or cited or (unfamiliar and (size_of(word) <= 6 or is_upper(initial(p, word))))
+    if _is_reference(p, after) or (listed and _is_roman(p, after)):
+        if listed or cited:
+            return is_digit(c) or cited or counted or unfamiliar or is_upper(initial(p, word)) or c == c'#'
+        if not is_lower(p.text[word.end - 1]) or counted:
+            return False
+        return _lacks_vowels(p, word) or (size_of(word) <= LONGEST_BEFORE_NUMBER and p.rules.words != NULL)
+    if not is_upper(c) or not is_upper(initial(p, word)):
+        return False
+    if _starts_citation(p, after, cited, True):
+        return True
+    if opens_sentence(p, after) or not is_capitalised(text_of(p, word)):
+        return False
+    return unfamiliar and _lacks_vowels(p, word) and before.kind != SHORTENED and size_of(word) > 2
