@@ -3,7 +3,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from headwise import Tree
-from headwise.lexical.analysis.inflection import base_form, verb_stem
 from headwise.lexical.analysis.relations import of_conllu, of_tree
 from headwise.text.conllu import Sentence
 from headwise.trees import Profile
@@ -129,30 +128,3 @@ def test_any_graph_gives_arcs_within_the_sentence(data, labels):
 def test_a_very_deep_tree():
     tree = Tree.from_string("(S (NP (PRP I)) " + "(VP (MD can) " * 5000 + "(VP (VB go))" + ")" * 5001)
     assert shown(of_tree(tree, Profile.load())[1]) == "subject(go i), go[intransitive]"
-
-
-@pytest.mark.parametrize(
-    ("tag", "pairs"),
-    [
-        (
-            "VBD",
-            "hoped:hope hopped:hop visited:visit invited:invite added:add agreed:agree tried:try saw:see",
-        ),
-        ("VBD", "reached:reach relied:rely undertook:undertake travelled:travel called:call created:create"),
-        (
-            "VBG",
-            "singing:sing changing:change lying:lie seeing:see opening:open being:be continuing:continue",
-        ),
-        ("VB", "saw:saw found:found lay:lay"),
-        ("NNS", "houses:house boxes:box counties:county women:woman wives:wife ties:tie series:series"),
-        ("JJR", "bigger:big larger:large happier:happy better:good older:old"),
-    ],
-)
-def test_base_forms(tag, pairs):
-    expected = dict(pair.split(":") for pair in pairs.split())
-    assert {word: base_form(word, tag) for word in expected} == expected
-
-
-def test_verbs_without_tags():
-    words = ["is", "bring", "need", "pass", "focus", "watches", "rose"]
-    assert list(map(verb_stem, words)) == ["be", "bring", "need", "pass", "focus", "watch", "rise"]

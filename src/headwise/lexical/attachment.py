@@ -13,10 +13,10 @@ import numpy as np
 
 from headwise.errors import InputError
 from headwise.lexical.analysis import words as parts
-from headwise.lexical.analysis.inflection import base_form, verb_stem
 from headwise.lexical.corpus import Corpus
 from headwise.trees import Profile, Tree, normalise
 from headwise.trees.dependencies import head_position
+from headwise.trees.universal.lemmas import lemma, verb_stem
 
 Row = tuple[str, str, str, str, str]
 
@@ -76,7 +76,7 @@ class PPAttacher:
 
     def _keys(self, *words: str) -> list[list[tuple[object, ...]]]:
         if self._normalise:
-            words = (verb_stem(parts.folded(words[0])), _kind(words[1]), words[2].lower(), _kind(words[3]))
+            words = (verb_stem(words[0]), _kind(words[1]), words[2].lower(), _kind(words[3]))
         return [[(kept, words[2], *(words[i] for i in kept)) for kept in stage] for stage in _STAGES]
 
 
@@ -172,7 +172,7 @@ class HindleRooth:
         """The log odds, in bits, of the verb over the noun. Far from 0, the decision is safer."""
         verb, noun = parts.folded(verb), parts.folded(noun)
         verb = verb if verb in self._verbs.words else verb_stem(verb)
-        noun = noun if noun in self._nouns.words else base_form(noun, "NNS")
+        noun = noun if noun in self._nouns.words else lemma(noun, "NNS")
         return self._score(verb, noun, preposition.lower())
 
     def predict(self, verb: str, noun: str, preposition: str, noun2: str | None = None) -> str:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,9 @@ from headwise.parsing.chart._output import bracket_lines, build_nodes
 from headwise.text.batch import TokenBatch
 from headwise.trees import Profile, Tree
 from headwise.trees.tree import ROOT, spell_label
+
+if TYPE_CHECKING:
+    from headwise.text.conllu import Sentence
 
 LABEL, START, END, TOKEN, MARKS = range(5)  # the columns of a row; _chart.pxd describes them
 CARRIES_GAP = 2
@@ -69,6 +73,13 @@ class ParsedBatch:
         names = [spell_label(name).encode() for name in self.names]
         batch, trees = self.batch, self.trees
         return bracket_lines(self.rows, trees["first"], trees["count"], names, batch.text, batch.text_offsets)
+
+    def universal(self, sent_ids: Sequence[int | str | None]) -> bytes:
+        """The trees, one for each sentence of the batch, as CoNLL-U in Universal Dependencies."""
+        from headwise.trees.universal.sentences import conllu_text
+
+        rows = [self.rows[first : first + count] for first, count in self.trees[["first", "count"]].tolist()]
+        return conllu_text(rows, self.names, self.batch, self.profile, sent_ids).encode()
 
     def parses(self) -> list[Parse]:
         return [Parse(self, index, index) for index in range(len(self.trees))]
@@ -158,6 +169,38 @@ class Parse:
             return children if doubted else [Tree(node.label, children)]
 
         return self.tree.fold(lambda node: [Tree(node.label, node.children)], kept)[0]
+
+    def to_universal(self, sent_id: int | str | None = None) -> Sentence:
+        """Convert the parse to Universal Dependencies, version 2.
+
+        Parameters
+        ----------
+        sent_id : int or str, optional
+            For the `sent_id` comment, which a valid CoNLL-U file needs.
+
+        Returns
+        -------
+        headwise.text.Sentence
+            Lemmas, tags, features, heads and relations, with multiword tokens and `SpaceAfter` as the text had
+            them. `str()` gives what `headwise parse --format ud` writes.
+
+        Raises
+        ------
+        InputError
+            If the model's treebank is not in the Penn style.
+
+        Examples
+        --------
+        >>> import headwise
+        >>> sentence = headwise.Parser.load().parse("She won't go.").to_universal()
+        >>> sentence.column("lemma"), sentence.heads
+        (['she', 'will', 'not', 'go', '.'], [4, 4, 4, 0, 4])
+        """
+        from headwise.trees.universal.sentences import as_sentence, conllu_text
+
+        parsed = self._parsed
+        batch = parsed.batch.slice(self._sentence, self._sentence + 1)
+        return as_sentence(conllu_text([self._rows()], parsed.names, batch, parsed.profile, [sent_id]))
 
     def __str__(self) -> str:
         return str(self.tree)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import functools
 
-from headwise.lexical.analysis.inflection import base_form
 from headwise.text.forms import normal_form
+from headwise.trees.universal import lemmas
 
 PARTS_OF_SPEECH = ("other", "noun", "name", "pronoun", "verb", "adjective", "adverb", "preposition")
 OTHER, NOUN, NAME, PRONOUN, VERB, ADJECTIVE, ADVERB, PREPOSITION = range(len(PARTS_OF_SPEECH))
@@ -43,7 +43,11 @@ def entry_of(word: str, tag: str, upos: str = "_", lemma: str = "_") -> Entry:
     part = _PARTS.get(tag if upos == "_" else upos, OTHER)
     if part == NAME:
         return normal_form(word if lemma == "_" else lemma), part
-    return base_form(folded(word), tag) if lemma == "_" else folded(lemma), part
+    return _counted_lemma(word, tag, part) if lemma == "_" else folded(lemma), part
+
+
+def _counted_lemma(word: str, tag: str, part: int) -> str:
+    return lemmas.lemma(word, tag).lower()
 
 
 def part_number(name: str) -> int:

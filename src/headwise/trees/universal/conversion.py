@@ -1,0 +1,105 @@
+"""From arrays of nodes to the words of Universal Dependencies."""
+
+from __future__ import annotations
+
+import functools
+import unicodedata
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from headwise.text.forms import normal_form
+from headwise.trees import _walk
+from headwise.trees.tree import ROOT, Tree
+from headwise.trees.universal.lemmas import lemma_of_normal_form
+from headwise.trees.universal.morphology import Usage, features, universal_tag
+from headwise.trees.universal.rules import english_rules
+
+_LABEL, _TOKEN, _COLUMNS = 0, 3, 5  # of a row, as RowC has them
+_HEAD, _RELATION, _MARKS, _RULE = range(4)  # and of an arc, as ArcC has them
+_ANY_USAGE = sum(Usage)
+_CACHED = 1 << 16  # pairs of word and tag; enough for nearly every token of a large corpus
+
+# What is written without a space after its host to make a multiword token.
+_CLITICS = frozenset(["n't", "nt", "'s", "'m", "'re", "'ve", "'ll", "'d", "not", "na", "ta", "me"])
+
+
+class Entry:
+    """What follows from a word and its tag alone."""
+
+    __slots__ = ("facts", "folded", "form", "is_clitic", "lemma", "tag")
+
+    def __init__(self, word: str, tag: str) -> None:
+        # CoNLL-U allows only composed characters and single spaces.
+        self.form = word if word.isascii() and word.isalnum() else _field(word, " ")
+        self.tag = tag if tag.isascii() and tag.isalnum() else _field(tag, "_")
+        normal = normal_form(self.form)
+        self.folded = normal.lower()
+        self.lemma = lemma_of_normal_form(normal, tag)
+        if not self.lemma.isascii() or not self.lemma:
+            self.lemma = _field(self.lemma, " ")
+        self.is_clitic = self.folded in _CLITICS or tag == "POS"
+        self.facts = english_rules().word_facts(normal, self.folded, self.lemma.lower(), tag)
+
+
+class Words(NamedTuple):
+    """The words of consecutive sentences."""
+
+    entries: list[Entry]
+    descriptions: list[str]  # the columns from FORM to FEATS, with tabs between them
+    heads: list[int]  # from 1 within the sentence, or 0
+    relations: list[str]
+
+
+@dataclass(frozen=True)
+class Trees:
+    """Trees as the chart writes them: rows of label, start, end, token (-1 for a phrase) and a spare column."""
+
+    rows: NDArray[np.int32]  # tree after tree, each in preorder and without ROOT
+    counts: NDArray[np.int32]  # of each tree's rows
+    labels: list[str]
+    tokens: list[str]  # one for each leaf
+
+    @classmethod
+    def of(cls, tree: Tree) -> Trees:
+        """One tree, which has been normalised."""
+        tokens, tags, phrases = _walk.flatten(tree)
+        leaves = [(tag, token, token + 1, token) for token, tag in enumerate(tags)]
+        # The sort is stable, so a phrase stays before the phrases and the leaf that start where it does.
+        nodes = sorted([*[(*phrase, -1) for phrase in phrases[1:]], *leaves], key=lambda node: node[1])
+        labels = {label: number for number, label in enumerate(dict.fromkeys(node[0] for node in nodes))}
+        rows = np.array([(labels[label], *place, 0) for label, *place in nodes], np.int32).reshape(
+            -1, _COLUMNS
+        )
+        return cls(rows, np.array([len(rows)], np.int32), list(labels), tokens)
+
+
+def convert(trees: Trees) -> Words:
+    """Convert a batch of trees."""
+    rules = english_rules()
+    tags = map(trees.labels.__getitem__, trees.rows[trees.rows[:, _TOKEN] >= 0, _LABEL].tolist())
+    entries = list(map(_entry, trees.tokens, tags))
+    firsts = np.cumsum(trees.counts, dtype=np.int32) - trees.counts
+    facts = [entry.facts for entry in entries]
+    arcs = rules.cascade.run(
+        trees.rows, firsts, trees.counts, facts, *rules.label_facts([*trees.labels, ROOT])
+    )
+    relations = list(map(rules.relations.__getitem__, arcs[:, _RELATION].tolist()))
+    descriptions = list(map(_description, entries, relations, (arcs[:, _MARKS] & _ANY_USAGE).tolist()))
+    return Words(entries, descriptions, (arcs[:, _HEAD] + 1).tolist(), relations)
+
+
+_entry = functools.lru_cache(maxsize=_CACHED)(Entry)
+
+
+@functools.lru_cache(maxsize=_CACHED)
+def _description(entry: Entry, relation: str, usage: int) -> str:
+    lemma = "have" if usage & Usage.PERFECT.value else entry.lemma
+    upos = universal_tag(entry.folded, lemma, entry.tag, relation, usage)
+    return f"{entry.form}\t{lemma}\t{upos}\t{entry.tag}\t{features(entry.folded, entry.tag, upos, relation, usage)}"
+
+
+def _field(text: str, space: str) -> str:
+    return space.join(unicodedata.normalize("NFC", text).split()) or "_"
