@@ -19,8 +19,10 @@ if TYPE_CHECKING:
     from headwise.evaluation import evaluate
     from headwise.parsing import Constraints, Parse, Parser
     from headwise.reading import read_documents
+    from headwise.searching import count_patterns, search
     from headwise.tagging import Tagger
     from headwise.trees import Tree, read_trees
+    from headwise.trees.search import Pattern
 
 __version__ = "0.1.0"
 __all__ = [
@@ -33,12 +35,15 @@ __all__ = [
     "ModelError",
     "Parse",
     "Parser",
+    "Pattern",
     "Tagger",
     "Tree",
+    "count_patterns",
     "evaluate",
     "get_include",
     "read_documents",
     "read_trees",
+    "search",
 ]
 
 # Names load on first use, so that `import headwise` costs almost nothing.
@@ -49,8 +54,10 @@ __getattr__, __dir__ = lazy_names(
         "evaluation": "evaluate",
         "parsing": "Constraints Parse Parser",
         "reading": "read_documents",
+        "searching": "count_patterns search",
         "tagging": "Tagger",
         "trees": "Tree read_trees",
+        "trees.search": "Pattern",
     },
 )
 

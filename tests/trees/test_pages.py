@@ -8,6 +8,7 @@ from slow_search import random_tree
 
 from headwise import Tree
 from headwise._core.lettering import pixel_width
+from headwise._core.origins import Origin
 from headwise.text.conllu import Sentence
 from headwise.trees.pictures.page import page_section
 from headwise.trees.pictures.svg import svg_document
@@ -50,7 +51,9 @@ def test_arcs_lead_from_each_head_to_its_word():
 
 
 def test_marks_nest_in_the_text():
-    section = page_section("<f>", "<r>", 2, "a <b> c d", "", [(0, 7), (0, 1), (1, 1), (2, 7), (6, 7), (8, 9)])
+    section = page_section(
+        Origin("<f>", "<r>", 2), "a <b> c d", "", [(0, 7), (0, 1), (1, 1), (2, 7), (6, 7), (8, 9)]
+    )
     assert "<h2>&lt;f&gt;, record &lt;r&gt;, sentence 2</h2>" in section
     marked = re.sub("</mark>", "]", re.sub("<mark>", "[", section))
     assert ">[[a][] [&lt;b&gt; [c]]] [d]</p>" in marked

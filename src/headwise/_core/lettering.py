@@ -8,6 +8,7 @@ import re
 import unicodedata
 
 FONT_SIZE = 14  # pixels
+Picture = tuple[str, int, int]  # its SVG elements, its width, and its height below the first baseline
 
 # Controls, line separators, direction overrides, and what XML cannot hold.
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -59,8 +60,8 @@ def svg_text(x: int, y: int, text: str, colour: str, size: int = FONT_SIZE) -> s
     return f'<text x="{x}" y="{y}" fill="{colour}"{resized}>{as_markup(text)}</text>\n'
 
 
-def svg_stack(pictures: list[tuple[str, int, int]]) -> str:
-    """One SVG document of pictures, each below the last. A picture is its elements, width and height.
+def svg_stack(pictures: list[Picture]) -> str:
+    """One SVG document of pictures, each below the last.
 
     It has no style sheet, script or id, so any number can stand in one web page or notebook.
     """

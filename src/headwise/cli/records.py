@@ -7,7 +7,7 @@ import io
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import click
@@ -29,8 +29,13 @@ def render(format: str, header: Sequence[str], rows: Rows, output: str | None) -
         return as_json([dict(zip(header, row, strict=True)) for row in rows])
     if format == "table":
         return f"{as_table([header, *rows])}\n".encode()
+    return as_csv([header, *rows], output)
+
+
+def as_csv(rows: Iterable[Sequence[Any]], output: str | None = None) -> bytes:
+    """Rows in which no text is a formula. `output` is the file that these rows begin, if any."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *([*map(_csv_cell, row)] for row in rows)])
+    csv.writer(text, lineterminator="\n").writerows([*map(_csv_cell, row)] for row in rows)
     # Without a byte-order mark, Excel opens a file in a legacy code page.
     return text.getvalue().encode("utf-8" if output in (None, "-") else "utf-8-sig")
 
@@ -45,7 +50,7 @@ def as_json_line(value: Any) -> str:
 
 def as_table(rows: Rows, indent: str = "") -> str:
     """A column that holds numbers is set flush right."""
-    from headwise.trees.pictures.layout import cell_width, visible
+    from headwise._core.lettering import cell_width, visible
 
     columns = []
     for column in zip(*rows, strict=True):

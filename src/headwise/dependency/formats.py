@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,35 +29,39 @@ class Writer:
 
     def text(self, batch: TokenBatch, first: int) -> str:
         """Parse a batch whose first sentence has this number."""
-        parser, kbest = self.parser, self.kbest
-        lists = (
-            parser._kbest_of_batch(batch, kbest)
-            if kbest
-            else [[parse] for parse in parser._parse_batch(batch)]
-        )
+        if self.format != "json":
+            return "".join(str(sentence) for _, sentence in self.sentences(batch, first))
         lines = []
-        for index, parses in enumerate(lists):
-            if self.min_confidence:
-                parses = [parse.above(self.min_confidence) for parse in parses]
-            if self.format == "json":
-                records = list(map(_record, parses))
-                record = {"parses": records} if kbest else records[0]
-                lines.append(json.dumps(record | batch.trace(index), ensure_ascii=False) + "\n")
-                continue
+        for index, parses in enumerate(self._lists(batch)):
+            records = list(map(_record, parses))
+            record = {"parses": records} if self.kbest else records[0]
+            lines.append(json.dumps(record | batch.trace(index), ensure_ascii=False) + "\n")
+        return "".join(lines)
+
+    def sentences(self, batch: TokenBatch, first: int) -> Iterator[tuple[int, Sentence]]:
+        """Each parse as CoNLL-U, after its sentence's place in the batch."""
+        for index, parses in enumerate(self._lists(batch)):
             for rank, parse in enumerate(parses, 1):
                 sentence = Sentence.from_batch(
-                    batch, index, f"{first + index}-{rank}" if kbest else first + index
+                    batch, index, f"{first + index}-{rank}" if self.kbest else first + index
                 )
                 sentence = parse.annotate(sentence)
-                if kbest:
+                if self.kbest:
                     sentence.comments += (
                         f"# rank = {rank}",
                         f"# log_probability = {parse.log_probability:.4f}",
                     )
                 if parse.status != "ok":
                     sentence.comments.append(f"# status = {parse.status}")
-                lines.append(str(sentence))
-        return "".join(lines)
+                yield index, sentence
+
+    def _lists(self, batch: TokenBatch) -> list[list[DependencyParse]]:
+        parser, least = self.parser, self.min_confidence
+        if self.kbest:
+            lists = parser._kbest_of_batch(batch, self.kbest)
+        else:
+            lists = [[parse] for parse in parser._parse_batch(batch)]
+        return [[parse.above(least) for parse in parses] for parses in lists] if least else lists
 
 
 def _record(parse: DependencyParse) -> dict[str, Any]:

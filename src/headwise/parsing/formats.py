@@ -6,6 +6,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from headwise._core.origins import Origin
 from headwise.parsing.results import Node, Parse
 from headwise.text.conllu import Sentence
 from headwise.trees import Tree
@@ -26,6 +27,18 @@ def as_conllu(parse: Parse, sent_id: int | str | None) -> str:
     sentence = Sentence.from_batch(parse._parsed.batch, parse._sentence, sent_id)
     heads, relations = [arc.head for arc in arcs], [arc.relation for arc in arcs]
     return str(sentence.with_columns(xpos=parse.tags, head=heads, deprel=relations))
+
+
+def as_section(parse: Parse, min_confidence: float | None, number: int) -> str:
+    """The sentence's part of a web page. `number` serves if it came from no file."""
+    from headwise.trees.pictures.page import page_section
+
+    if not parse.tree.children:
+        return ""
+    spaces = parse._parsed.batch.spaces_after(parse._sentence)
+    text = "".join(token + " " * space for token, space in zip(parse.tokens, spaces, strict=True))
+    picture = shown_tree(parse, min_confidence).to_svg(parse._parsed.profile)
+    return page_section(parse.origin or Origin("-", None, number), text.rstrip(), picture)
 
 
 def as_json(parses: Sequence[Parse], min_confidence: float | None, *, listed: bool) -> str:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from headwise._core.lettering import pixel_width, svg_stack, svg_text, visible
+from headwise._core.lettering import Picture, pixel_width, svg_text, visible
 
 if TYPE_CHECKING:
     from headwise.text.conllu import Sentence
@@ -19,12 +18,8 @@ _ASIDE = 7  # An arc leaves its head this far from the middle, where the head's 
 _ABOVE = 16  # from the words' baseline to the feet of the arcs
 
 
-def arcs_document(sentences: Iterable[Sentence]) -> str:
-    """One SVG picture of the sentences, each below the last. A word with no head gets no arc."""
-    return svg_stack([_picture(sentence) for sentence in sentences])
-
-
-def _picture(sentence: Sentence) -> tuple[str, int, int]:
+def arcs_picture(sentence: Sentence) -> Picture:
+    """A word with no head gets no arc."""
     words, relations = sentence.tokens, [_shown(name) for name in sentence.column("deprel")]
     tags = [
         _shown(xpos if upos == "_" else upos)

@@ -97,9 +97,10 @@ class Sentence:
         str
             An SVG document with no style sheet, script or id, which may stand inside a web page.
         """
-        from headwise.text.arcs import arcs_document
+        from headwise._core.lettering import svg_stack
+        from headwise.text.arcs import arcs_picture
 
-        return arcs_document([self])
+        return svg_stack([arcs_picture(self)])
 
     def _repr_svg_(self) -> str:
         return self.to_svg()

@@ -22,10 +22,10 @@ if TYPE_CHECKING:
 
 Sieve = Callable[[bytes, int, int], Any]
 
-_DOCUMENTATION = re.compile(r"(readme|licen[cs]e|notice|copying|citation|changelog|cc-by)\b", re.IGNORECASE)
+DOCUMENTATION = re.compile(r"(readme|licen[cs]e|notice|copying|citation|changelog|cc-by)\b", re.IGNORECASE)
 _TREE = re.compile(r"\(\s*[^\s()]*\s*\(\s*[^\s()]+\s+[^\s()]+\s*\)|^\(\S*( \S+)?\)$", re.MULTILINE)
 _PIECE = 1 << 13  # bytes scanned at once: their nodes are still in the cache when the caller walks them
-_TREEBANK_SUFFIXES = (".mrg", ".psd", ".ptb", ".tree", ".trees", ".parse", ".export")
+TREEBANK_SUFFIXES = (".mrg", ".psd", ".ptb", ".tree", ".trees", ".parse", ".export")
 
 
 def read_trees(
@@ -117,8 +117,8 @@ def _valid_trees(
 
 def _opened(name: str, encoding: str | None, in_folder: bool) -> Peeked | None:
     """None for a file that only lies in a treebank's folder."""
-    doubtful = in_folder and not name.endswith(_TREEBANK_SUFFIXES)
-    if doubtful and _DOCUMENTATION.match(os.path.basename(name)):
+    doubtful = in_folder and not name.endswith(TREEBANK_SUFFIXES)
+    if doubtful and DOCUMENTATION.match(os.path.basename(name)):
         return None
     file = peek(name, encoding, is_enough)
     head = file.head.lstrip()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from headwise._core.lettering import as_markup
+from headwise._core.origins import Origin
 
 PAGE_END = "</body>\n</html>\n"
 
@@ -38,20 +39,10 @@ def page_start(title: str) -> str:
     return _START.replace("TITLE", as_markup(title))
 
 
-def page_section(
-    file: str | None,
-    record: object,
-    sentence: int | str,
-    text: str,
-    picture: str,
-    marked: Iterable[tuple[int, int]] = (),
-) -> str:
+def page_section(origin: Origin, text: str, picture: str, marked: Iterable[tuple[int, int]] = ()) -> str:
     """A sentence under its source and over its SVG. The `marked` stretches of the text nest, and are in preorder."""
-    source = [
-        *([file] if file else []),
-        *([] if record is None else [f"record {record}"]),
-        f"sentence {sentence}",
-    ]
+    source = [origin.file] * (origin.file != "-") + [f"record {origin.id}"] * (origin.id is not None)
+    source.append(f"sentence {origin.sentence}")
     return (
         f"<section>\n<h2>{as_markup(', '.join(source))}</h2>\n"
         f'<p dir="auto">{_with_marks(text, marked)}</p>\n<figure>{picture}</figure>\n</section>\n'

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-from headwise._core.lettering import FONT_SIZE, pixel_width, svg_stack, svg_text
+from headwise._core.lettering import FONT_SIZE, Picture, pixel_width, svg_stack, svg_text
 from headwise.trees.dependencies import head_position
 from headwise.trees.induction import profile_for
 from headwise.trees.pictures.layout import Place, lay_out
@@ -22,13 +22,13 @@ def svg_document(trees: Iterable[Tree], profile: Profile | None = None, marked: 
 
     The `marked` nodes are shaded. They are numbered as a search does: in preorder, words included.
     """
-    pictures = []
-    for tree in trees:
-        places = lay_out(tree, pixel_width, _GAP)
-        height = _ROW * max(place.row for place in places) + _WORD_DROP
-        elements = _shading(places, marked, height) + _elements(places, profile or profile_for([tree]))
-        pictures.append((elements, places[-1].width, height))
-    return svg_stack(pictures)
+    return svg_stack([tree_picture(tree, profile or profile_for([tree]), marked) for tree in trees])
+
+
+def tree_picture(tree: Tree, profile: Profile, marked: Collection[int] = ()) -> Picture:
+    places = lay_out(tree, pixel_width, _GAP)
+    height = _ROW * max(place.row for place in places) + _WORD_DROP
+    return _shading(places, marked, height) + _elements(places, profile), places[-1].width, height
 
 
 def _shading(places: list[Place], marked: Collection[int], bottom: int) -> str:

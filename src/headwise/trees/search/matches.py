@@ -16,19 +16,19 @@ if TYPE_CHECKING:
 class MatchedSentence:
     """A tree with matches in it, and where it comes from. Its nodes are known by their numbers."""
 
-    __slots__ = ("_edges", "_offsets", "_text", "file", "flat", "number", "program", "record")
+    __slots__ = ("_edges", "_offsets", "_text", "file", "flat", "id", "number", "program")
 
     def __init__(
         self,
         flat: FlatTree,
         program: Program,
         file: str | None = None,
-        record: str | None = None,
+        id: str | int | None = None,
         number: int = 1,
         offsets: Sequence[tuple[int, int]] | None = None,
     ) -> None:
         self.flat, self.program = flat, program
-        self.file, self.record, self.number = file, record, number
+        self.file, self.id, self.number = file, id, number
         self._offsets = offsets  # of the words in their document, if they were parsed from one
         self._text: str | None = None
 
@@ -59,9 +59,13 @@ class MatchedSentence:
     def place_in_text(self, node: int) -> tuple[int, int]:
         return _extent(self._edges, *self.flat.span(node)) if self.text else (0, 0)
 
+    def around(self, node: int) -> tuple[str, str, str]:
+        """The text before a node, its own, and that after it."""
+        (start, end), text = self.place_in_text(node), self.text
+        return text[:start], text[start:end], text[end:]
+
     def text_of(self, node: int) -> str:
-        start, end = self.place_in_text(node)
-        return self.text[start:end]
+        return self.text[slice(*self.place_in_text(node))]
 
     def place_in_document(self, node: int) -> tuple[int, int]:
         return _extent(self._offsets, *self.flat.span(node)) if self._offsets else self.place_in_text(node)
@@ -134,8 +138,7 @@ class Match:
     @property
     def context(self) -> tuple[str, str]:
         """The sentence's text before and after `text`."""
-        start, end = self._sentence.place_in_text(self._row[0])
-        return self._sentence.text[:start], self._sentence.text[end:]
+        return self._sentence.around(self._row[0])[::2]
 
     @property
     def start(self) -> int:
@@ -163,9 +166,9 @@ class Match:
         return self._sentence.file
 
     @property
-    def record(self) -> str | None:
-        """The id of the record, if the file holds records."""
-        return self._sentence.record
+    def id(self) -> str | int | None:
+        """The record's id, or its number if it has none. None outside a file of records."""
+        return self._sentence.id
 
     @property
     def sentence(self) -> int:

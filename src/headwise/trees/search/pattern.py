@@ -42,8 +42,8 @@ class Pattern:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self._program = Program([parse_pattern(text)])
-        self.names = self._program.names
+        self.program = Program([parse_pattern(text)])
+        self.names = self.program.names
         self._idle: dict[Profile, list[Matcher]] = {}  # each remembers which labels fit
 
     def findall(self, tree: Tree, profile: Profile | None = None) -> list[Match]:
@@ -74,12 +74,12 @@ class Pattern:
         try:
             matcher = idle.pop()
         except IndexError:
-            matcher = Matcher(self._program, profile, True)
+            matcher = Matcher(self.program, profile, True)
         found = matcher.search(tree)
         idle.append(matcher)
         if isinstance(found, LimitError):
             raise found
-        return MatchedSentence(found, self._program).matches() if found else []
+        return MatchedSentence(found, self.program).matches() if found else []
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Pattern, (self.text,)

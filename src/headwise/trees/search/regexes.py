@@ -55,7 +55,7 @@ class Regex:
                 self._compiled = re.compile(translated, flags)
         except (RecursionError, OverflowError, ValueError):
             raise re.error("it is too large, or its flags clash") from None
-        self._expression = expression
+        self.expression = expression
         self.groups = self._compiled.groups
         self._safe_length = -1
         self._next_length: int | None = _SURELY_SHORT  # None once a length has proved unsafe
@@ -74,7 +74,7 @@ class Regex:
             self._safe_length, self._next_length = (length, 2 * length) if safe else (self._safe_length, None)
         if len(text) > self._safe_length and not _Count(self, text, len(text)).is_within_limit():
             raise LimitError(
-                f"the regular expression /{self._expression[:60]}/ is past the limit of {MAX_REGEX_STEPS:,} steps "
+                f"the regular expression /{self.expression[:60]}/ is past the limit of {MAX_REGEX_STEPS:,} steps "
                 f"on {text[:40]!r}: anchor it with ^, and do not repeat a group that itself repeats"
             )
 

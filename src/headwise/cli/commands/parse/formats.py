@@ -64,10 +64,18 @@ def _svg(trees: Iterable[Tree], profile: Profile | None) -> str:
     return svg_document(trees, profile)
 
 
+def _html(sentence: Parsed) -> str:
+    from headwise.parsing.formats import as_section
+
+    return "".join(as_section(parse, sentence.min_confidence, sentence.number) for parse in sentence.parses)
+
+
 FORMATS = {
     "ptb": Format(".mrg", _brackets, batch=lambda parsed, first: parsed.lines()),
+    "pretty": Format(".mrg", tree=lambda tree: tree.pretty()),
     "json": Format(".jsonl", _json),
     "conllu": Format(".conllu", _conllu, whole_trees=True),
     "svg": Format(".svg", picture=_svg),
+    "html": Format(".html", _html),
     "drawing": Format(".txt", tree=lambda tree: tree.draw()),
 }

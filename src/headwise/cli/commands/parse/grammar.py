@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,9 +10,11 @@ from typing import Any
 
 import click
 
+from headwise._core.origins import Origin
 from headwise.cli.commands.parse.formats import FORMATS
 from headwise.cli.commands.parse.input import ParseInput
 from headwise.cli.output import Job
+from headwise.cli.pictures import as_page
 from headwise.errors import HeadwiseWarning, LimitError
 from headwise.grammars.forest import MAX_K
 from headwise.grammars.grammar import Grammar
@@ -30,7 +33,7 @@ class GrammarJob(Job):
     title = "Parsing"
 
     def __init__(self, path: str, input: ParseInput, format: str, kbest: int | None, threads: int) -> None:
-        known = ["ptb", "json", *(name for name, own in FORMATS.items() if own.tree or own.picture)]
+        known = ["ptb", "json", "html", *(name for name, own in FORMATS.items() if own.tree or own.picture)]
         if format not in known:
             choices = f"{', '.join(known[:-1])} or {known[-1]}"
             raise click.UsageError(f"a grammar cannot write {format}: use --format {choices}")
@@ -58,6 +61,8 @@ class GrammarJob(Job):
 
     def assemble(self, results: Iterator[Outcome]) -> Iterable[bytes]:
         results = _announced(results)
+        if self.format == "html":
+            return as_page("Parses", itertools.starmap(_sections, enumerate(results, 1)))
         if picture := FORMATS[self.format].picture:
             return [picture((tree for _, own in results for tree, _ in own if tree.children), None).encode()]
         return (f"{self._text(result)}\n".encode() for result in results)
@@ -74,6 +79,17 @@ class GrammarJob(Job):
         if write := FORMATS[self.format].tree:
             return "\n".join(f"{write(tree)}\n" for tree, _ in parses)
         return "\n".join(str(tree) for tree, _ in parses) + "\n" * bool(self.kbest)
+
+
+def _sections(number: int, result: Outcome) -> bytes:
+    from headwise.trees.pictures.page import page_section
+
+    record, parses = result
+    origin = Origin(record.get("file", "-"), record.get("id"), record.get("sentence", number))
+    trees = [tree for tree, _ in parses if tree.children]
+    return "".join(
+        page_section(origin, " ".join(overt_tokens(tree)), tree.to_svg()) for tree in trees
+    ).encode()
 
 
 def _announced(results: Iterable[Outcome]) -> Iterator[Outcome]:

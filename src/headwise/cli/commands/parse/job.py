@@ -13,7 +13,8 @@ from headwise._core.threads import ordered_map
 from headwise.cli.commands.parse.formats import FORMATS, Parsed
 from headwise.cli.commands.parse.input import ParseInput
 from headwise.cli.output import Job
-from headwise.errors import HeadwiseWarning, LimitError
+from headwise.cli.pictures import as_page, check_pictures
+from headwise.errors import HeadwiseWarning
 from headwise.parsing import Parser
 from headwise.parsing.batches import BatchParser
 from headwise.parsing.details.adding import Details
@@ -23,8 +24,6 @@ from headwise.trees import Tree
 
 if TYPE_CHECKING:
     from headwise.text.lattices import Lattice
-
-MOST_PICTURES = 1000
 
 
 @dataclass
@@ -73,13 +72,15 @@ class ParseJob(Job):
         return self._piece(item, first)
 
     def assemble(self, results: Iterator[_Piece]) -> Iterator[bytes]:
+        return as_page("Parses", self._pieces(results)) if self.format == "html" else self._pieces(results)
+
+    def _pieces(self, results: Iterator[_Piece]) -> Iterator[bytes]:
         pictured: list[Tree] = []
         done = degraded = first_degraded = 0
         for piece in results:
             yield piece.text
             pictured += piece.trees
-            if len(pictured) > MOST_PICTURES:
-                raise LimitError(f"one picture is limited to {MOST_PICTURES:,} trees: give fewer sentences")
+            check_pictures(len(pictured))
             if piece.degraded and not degraded:
                 first_degraded = done + piece.degraded[0] + 1
             done, degraded = done + piece.sentences, degraded + len(piece.degraded)
