@@ -82,6 +82,7 @@ _UNINFLECTED = re.compile(
     r"|measles|mumps|diabetes|rabies|herpes|caries|fa?eces|billiards|chaos|ethos|pathos|cosmos|asbestos"
     r"|lens|gas|bias|atlas|canvas|alias|pancreas|iris|pelvis|tennis|debris|corps|biceps|forceps|yes))$"
 )
+_NOT_OF_MAN = re.compile(r"(i|do|\bra|lu|ye|\b[oa])men$")
 _KEEPS_IE = re.compile(
     r"(\b.|mov|cook|calor|zomb|rook|brown|hipp|prair|rever|\baunt|\bbel|\bunt"
     r"|self|vegg|smooth|hood|newb|freeb|goal|food|\bgen|\bpix|sort|budg|junk|yupp|underl)ies$"
@@ -139,11 +140,7 @@ def singular(word: str) -> str:
         return listed
     if _UNINFLECTED.search(word):
         return word
-    if (
-        word.endswith("men")
-        and not word.endswith(("imen", "domen", "ramen", "lumen", "yemen"))
-        and word not in ("omen", "amen")
-    ):
+    if word.endswith("men") and not _NOT_OF_MAN.search(word):
         return word[:-3] + "man"
     if word.endswith(("lyses", "theses")):
         return word[:-2] + "is"

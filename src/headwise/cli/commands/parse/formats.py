@@ -58,6 +58,15 @@ def _conllu(sentence: Parsed) -> str:
     return "".join(map(as_conllu, sentence.parses, sentence.sent_ids()))
 
 
+def _universal(sentence: Parsed) -> str:
+    ids = sentence.sent_ids()
+    return "".join(str(parse.to_universal(id)) for parse, id in zip(sentence.parses, ids, strict=True))
+
+
+def _universal_batch(parsed: ParsedBatch, first: int) -> bytes:
+    return parsed.universal(range(first, first + len(parsed.trees)))
+
+
 def _svg(trees: Iterable[Tree], profile: Profile | None) -> str:
     from headwise.trees.pictures.svg import svg_document
 
@@ -75,6 +84,7 @@ FORMATS = {
     "pretty": Format(".mrg", tree=lambda tree: tree.pretty()),
     "json": Format(".jsonl", _json),
     "conllu": Format(".conllu", _conllu, whole_trees=True),
+    "ud": Format(".conllu", _universal, batch=_universal_batch, whole_trees=True),
     "svg": Format(".svg", picture=_svg),
     "html": Format(".html", _html),
     "drawing": Format(".txt", tree=lambda tree: tree.draw()),
