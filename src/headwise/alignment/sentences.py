@@ -17,6 +17,8 @@ from headwise.estimation.counting._corpus import Numbering
 
 _REACH = 4  # sentences by which the second pass may move the path
 _DOUBT_REACH = 2  # and within which rival paths lower a bead's confidence
+_POOR = 0.8  # a mean confidence: loose translations have about 0.9, and unrelated texts 0.7
+_ENOUGH = 30  # sentences from which that mean can be judged
 _MOST_PASSES = 3  # after the first; only a text in which some stretch has no anchor needs more than one
 
 
@@ -60,7 +62,7 @@ def align_sentences(source: Iterable[str], target: Iterable[str]) -> list[Bead]:
     Warns
     -----
     HeadwiseWarning
-        If a long stretch seems not to be a translation.
+        If the texts seem not to translate each other.
 
     Examples
     --------
@@ -136,11 +138,12 @@ def _align(source: Side, target: Side) -> tuple[Integers, Floats]:
             break
         band, sure = bands.anchored(search, end)
         path, _ = search.best_path(0, *band)
-    if not sure:
+    confidences = search.confidences(*bands.around(path, _DOUBT_REACH), path)
+    paired = confidences[np.diff(path, axis=0).all(axis=1)]
+    if min(end) >= _ENOUGH and paired.sum() <= _POOR * len(paired):
         warnings.warn(
-            "a long stretch of the texts has no passage that clearly matches, so its pairs are guesses, whatever "
-            "their confidence. Check that the texts translate each other, in the same order.",
+            "the texts match poorly. Check that they translate each other, in the same order.",
             HeadwiseWarning,
             stacklevel=3,
         )
-    return path, search.confidences(*bands.around(path, _DOUBT_REACH), path)
+    return path, confidences

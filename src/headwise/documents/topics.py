@@ -28,7 +28,8 @@ _STEM = 5  # letters kept of a word, which joins its inflections in most languag
 # least vocabulary make a paragraph or a book divide about as finely as an article.
 _URN = (350, 600)
 _LEAST_VOCABULARY = 600  # a short text is taken to use only part of one with this much weight
-_SEGMENT_COST = 2.7  # a natural log
+_VARIETY = 2.0  # times Fisher's alpha is a further bound, for a text that repeats few words
+_SEGMENT_COST = 2.7  # a natural log; less in a text of few words, which has few places to divide
 _LONGEST = 300  # units in a segment, which keeps the time linear
 
 _SEQUENCE = 20  # tokens in one of TextTiling's token sequences
@@ -83,7 +84,7 @@ def _stems(tokens: list[str]) -> list[str]:
 
 
 def _bayesian(units: list[list[str]], penalty: float) -> list[int]:
-    """Utiyama and Isahara's search, with each segment's distribution integrated out under a Dirichlet prior."""
+    """Utiyama and Isahara's search, with a Dirichlet prior over each segment's words."""
     stems = {position: own for position, unit in enumerate(units) if (own := _stems(unit))}
     if not stems:
         return []
@@ -94,14 +95,20 @@ def _bayesian(units: list[list[str]], penalty: float) -> list[int]:
     # Roots lie between a flat prior, under which common words hold topics together, and the text's own
     # frequencies, under which a topic's words lose their weight by being used.
     priors = np.sqrt(np.bincount(words))
-    total = min(max(len(numbers), _URN[0]), _URN[1])
+    total = min(max(len(numbers), _URN[0]), _URN[1], _VARIETY * _fisher_alpha(len(words), len(numbers)))
     priors *= total / max(priors.sum(), _LEAST_VOCABULARY)
     bounds = np.cumsum([0, *map(len, stems.values())], dtype=np.int64)
-    positions, starts = (
-        list(stems),
-        best_starts(words, bounds, priors, total, penalty * _SEGMENT_COST, _LONGEST),
-    )
+    cost = penalty * min(_SEGMENT_COST, math.log(len(words) + 1) / 2)
+    positions, starts = list(stems), best_starts(words, bounds, priors, total, cost, _LONGEST)
     return [positions[start] for start in starts[1:]]
+
+
+def _fisher_alpha(tokens: int, types: int) -> float:
+    """The size of urn from which so many draws are expected to give so many distinct words, or a large one."""
+    alpha = float(types)
+    for _ in range(100):  # A fixed point, which is ample for a bound.
+        alpha = types / math.log1p(tokens / alpha)
+    return alpha
 
 
 def _texttiling(units: list[list[str]], penalty: float) -> list[int]:
