@@ -53,7 +53,12 @@ def choose(written, inner_capitals):
     words = dict.fromkeys(CHAT.split(), False)
     for word, times in sorted((bare + stopped).items(), key=lambda item: (-item[1], item[0])):
         is_abbreviation = stopped[word] > 2 * bare[word] and len(word) <= 6
-        if "-" in word or is_abbreviation or hyphenated[word] > 3 * times or (len(word) <= 4 and times < LEAST_SHORT):
+        if (
+            "-" in word
+            or is_abbreviation
+            or hyphenated[word] > 3 * times
+            or (len(word) <= 4 and times < LEAST_SHORT)
+        ):
             continue
         small = written[word] + written[word + "."]
         words[word] = small >= 4 and inner_capitals[word.capitalize()] <= small / 10

@@ -14,7 +14,7 @@ from headwise.reading.options import Reading
 
 Command = Callable[..., None]
 
-_GATHERED = ("input", "text_field", "id_field", "encoding", "skip_invalid")
+_GATHERED = ("input", "text_field", "id_field", "encoding", "skip_invalid", "abbreviations")
 text_field_option = click.option(
     "--text-field",
     metavar="F",
@@ -22,6 +22,24 @@ text_field_option = click.option(
 )
 id_field_option = click.option(
     "--id-field", metavar="F", help="The field that identifies a record.  [default: id, or its number]"
+)
+
+
+def _abbreviations(context: click.Context, parameter: click.Parameter, path: str | None) -> tuple[str, ...]:
+    if path is None:
+        return ()
+    if path == "-":
+        raise click.BadParameter("give a file, as standard input is for the text")
+    from headwise.text.tokenizer.conventions import read_abbreviations
+
+    return read_abbreviations(path)
+
+
+abbreviations_option = click.option(
+    "--abbreviations",
+    metavar="FILE",
+    callback=_abbreviations,
+    help="More words that keep their period and seldom end a sentence, one on each line.",
 )
 
 
@@ -40,7 +58,14 @@ def reading_options(
         help=f"{'; '.join(f'{name}: {holds}' for name, holds in kinds.items())}.  "
         f"[default: {shown_default or default}, unless a file is plainly of another kind]",
     )
-    options = [input_option, text_field_option, id_field_option, encoding_option, skip_invalid_option]
+    options = [
+        input_option,
+        text_field_option,
+        id_field_option,
+        abbreviations_option,
+        encoding_option,
+        skip_invalid_option,
+    ]
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)

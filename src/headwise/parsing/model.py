@@ -26,7 +26,7 @@ class Model:
         self.inventory = Inventory.load(bundle.section("inventory"))
         with bundle.reading():
             self.profile = Profile(bundle.metadata["profile"])
-            self.tokenizer = Tokenizer(bool(bundle.metadata["split_hyphens"]))
+            self.tokenizer = Tokenizer.of(bundle.metadata)
             # The chain over a sentence that nothing else covers.
             self.fallback_chain = self.inventory.chain_numbers[(bundle.metadata["usual_root"],)]
             published = bundle.metadata["model"] != "counts"

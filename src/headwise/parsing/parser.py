@@ -123,13 +123,18 @@ class Parser:
         self,
         text: str,
         *,
+        abbreviations: Iterable[str] = (),
         threads: int = 1,
         function_tags: bool = False,
         traces: bool = False,
         confidence: bool = False,
     ) -> list[Parse]:
-        """Split running text into sentences and parse them. Offsets point into `text`."""
-        batches = self._model.tokenizer.document(text).split(self._engine.batch_tokens)
+        """Split running text into sentences and parse them. Offsets point into `text`.
+
+        `abbreviations` are more words that keep their period and seldom end a sentence.
+        """
+        tokenizer = self._model.tokenizer.with_abbreviations(abbreviations)
+        batches = tokenizer.document(text).split(self._engine.batch_tokens)
         return list(self._parses(batches, threads, Details(function_tags, traces, confidence)))
 
     def parse_files(
@@ -141,6 +146,7 @@ class Parser:
         id_field: str | None = None,
         encoding: str | None = None,
         skip_invalid: bool = False,
+        abbreviations: Iterable[str] = (),
         threads: int = 1,
         function_tags: bool = False,
         traces: bool = False,
@@ -150,7 +156,8 @@ class Parser:
         from headwise.reading import Reading, read_batches
 
         reading = Reading(input, encoding, text_field, id_field, skip_invalid)
-        batches = read_batches(files, reading, self._model.tokenizer, self._engine.batch_tokens)
+        tokenizer = self._model.tokenizer.with_abbreviations(abbreviations)
+        batches = read_batches(files, reading, tokenizer, self._engine.batch_tokens)
         return self._parses(batches, threads, Details(function_tags, traces, confidence))
 
     def parse_kbest(

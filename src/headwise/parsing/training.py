@@ -24,7 +24,7 @@ from headwise.spans.inventory import Bracketing, Inventory
 from headwise.storage import Bundle, StrPath
 from headwise.tagging.trigram.hmm_tagger import HmmTagger
 from headwise.text.batch import TokenBatch
-from headwise.text.tokenizer import splits_hyphens
+from headwise.text.tokenizer import learn_tokenization
 from headwise.trees import Profile, Tree, choose_profile, normalise
 from headwise.trees.tree import ROOT
 
@@ -143,7 +143,7 @@ def train_counts(
         "kind": "parser",
         "model": kind,
         "profile": treebank.profile.to_dict(),
-        "split_hyphens": splits_hyphens(words),
+        **learn_tokenization(words),
         "usual_root": max(roots, key=lambda label: (label != ROOT, roots[label])),
         "training": {
             "model": kind,

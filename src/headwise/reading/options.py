@@ -18,6 +18,7 @@ class Reading:
     skip_invalid: bool = False
     default: str = "text"  # the kind of a file that is plainly no other
     profile: Profile | None = None  # says which leaves of a tree are words; None for the one that fits
+    abbreviations: tuple[str, ...] = ()  # added to those of the tokenizer
 
 
 USUAL = Reading()

@@ -22,7 +22,7 @@ from headwise.tagging.trigram.hmm_tagger import HmmTagger, stored_names, tagged_
 from headwise.tagging.windows import Keys, Template, string_keys, window_keys
 from headwise.text._packing import unpack
 from headwise.text.batch import TokenBatch
-from headwise.text.tokenizer import Tokenizer, splits_hyphens
+from headwise.text.tokenizer import Tokenizer, learn_tokenization
 
 MAX_CHUNK_TYPES = 500
 
@@ -137,7 +137,7 @@ class Chunker:
         metadata = {
             "kind": "chunker",
             "labels": labels,
-            "split_hyphens": splits_hyphens(item[0] for item in items),
+            **learn_tokenization(item[0] for item in items),
             "training": {"sentences": len(items), "tokens": labelled.n_tokens, "chunk types": len(names)},
         }
         return cls(Bundle(metadata, {}, sections))
@@ -210,7 +210,8 @@ class Chunker:
 
     @cached_property
     def _tokenizer(self) -> Tokenizer:
-        return Tokenizer(bool(self._bundle.metadata.get("split_hyphens")))
+        with self._bundle.reading():
+            return Tokenizer.of(self._bundle.metadata)
 
     def _tags(self, batch: TokenBatch) -> list[str] | None:
         """The tags that the features read: those given, or else the tagger's."""

@@ -264,19 +264,21 @@ class Tagger:
         """
         return map_batches(self._tag_batch, sentences, threads)
 
-    def tag_text(self, text: str) -> list[list[tuple[str, str]]]:
+    def tag_text(self, text: str, *, abbreviations: Iterable[str] = ()) -> list[list[tuple[str, str]]]:
         """Split running text into sentences, each a list of (token, tag).
 
         Parameters
         ----------
         text : str
             Any number of sentences and paragraphs.
+        abbreviations : iterable of str, optional
+            More words that keep their period and seldom end a sentence, such as ``"Dipl.-Ing."``.
 
         Returns
         -------
         list of list of (str, str)
         """
-        batch = self._tokenizer.document(text)
+        batch = self._tokenizer.with_abbreviations(abbreviations).document(text)
         return [
             list(zip(batch.tokens(i), tags, strict=True)) for i, tags in enumerate(self._tag_batch(batch))
         ]
@@ -342,7 +344,8 @@ class Tagger:
 
     @cached_property
     def _tokenizer(self) -> Tokenizer:
-        return Tokenizer(self._hmm.split_hyphens)
+        with self._bundle.reading():
+            return Tokenizer.of(self._bundle.metadata)
 
     def _best(self, batch: TokenBatch) -> NDArray[np.int32]:
         tags = self._engine.best(batch)

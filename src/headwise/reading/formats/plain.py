@@ -9,7 +9,7 @@ from headwise._core.origins import Origins
 from headwise.errors import InputError
 from headwise.reading.source import Source
 from headwise.text.batch import TokenBatch
-from headwise.text.files import read_chunks
+from headwise.text.files import is_live, read_chunks
 from headwise.text.tokenizer import Tokenizer
 
 
@@ -24,7 +24,7 @@ def text(source: Source, tokenizer: Tokenizer, size: int) -> Iterator[TokenBatch
             line += piece.count("\n")
 
     try:
-        yield from tokenizer.stream(pieces(), eager=typed)
+        yield from tokenizer.stream(pieces(), eager=typed, live=is_live(source.name))
     except InputError as error:
         # A token past the limit is longer than a piece, so it began before this one.
         if error.source is None:

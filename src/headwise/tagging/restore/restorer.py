@@ -114,7 +114,8 @@ class Restorer:
 
     @cached_property
     def _tokenizer(self) -> Tokenizer:
-        return Tokenizer(self._tagger.split_hyphens)
+        with self._bundle.reading():
+            return Tokenizer.of(self._tagger.bundle.metadata)
 
     def _rewrite(self, text: str, batch: TokenBatch) -> str:
         """The text with the tokens of `batch`, whose spans point into it, restored."""

@@ -19,7 +19,7 @@ from headwise.tagging.trigram._decoder import Decoder
 from headwise.tagging.trigram._model import Model
 from headwise.tagging.trigram.estimate import Settings, estimate
 from headwise.text.batch import TokenBatch
-from headwise.text.tokenizer import splits_hyphens
+from headwise.text.tokenizer import learn_tokenization
 
 MAX_TAGS = 65_535
 
@@ -38,7 +38,6 @@ class HmmTagger:
         self.bundle = bundle
         self._model = Model(bundle, len(self.tags))
         self.lexicon = open_lexicon(bundle, len(self.tags))
-        self.split_hyphens = bool(bundle.metadata.get("split_hyphens"))
         self._idle: list[Decoder] = []
         with bundle.reading():
             self.beam = float(bundle.metadata["beam"])
@@ -72,7 +71,7 @@ class HmmTagger:
         bundle = estimate(batch, numbered, len(tags), classes, Settings.for_corpus(batch.n_tokens))
         training = {"sentences": len(batch), "tokens": batch.n_tokens, "tags": len(tags)}
         bundle.metadata.update(kind="tagger", tags=list(tags), training=training)
-        bundle.metadata["split_hyphens"] = splits_hyphens(words for words, _ in sentences)
+        bundle.metadata.update(learn_tokenization(words for words, _ in sentences))
         return cls(bundle, lexicon)
 
     @contextlib.contextmanager

@@ -8,10 +8,14 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from headwise.errors import InputError
+from headwise.storage import StrPath
+from headwise.text.files import read_lines, source_name
 from headwise.text.tokenizer import lexicon
 from headwise.text.tokenizer._scanner import MAX_ENTRY_CHARACTERS
 
-EDITION = 2  # To change how any text is cut, raise this, and keep the old rules for the models that name them.
+EDITION = (
+    2  # To change how any text is cut, raise this, and keep the old rules for the models that name them.
+)
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,9 @@ class Conventions:
     clitics: bool = True  # did n't, dog 's
     ordinals: bool = False  # 3. Mai
     plain_letters: bool = True  # False if the corpus itself is written in full-width letters or the like
-    abbreviations: tuple[str, ...] = ()  # with their periods; one with a capital matches only capitalised words
+    abbreviations: tuple[
+        str, ...
+    ] = ()  # with their periods; one with a capital matches only capitalised words
     elisions: tuple[str, ...] = ()  # l', qu'
     enclitics: tuple[str, ...] = ()  # -ce, -t-il
     compounds: tuple[str, ...] = ()  # whole, whatever the other rules say: rendez-vous, d'abord
@@ -40,13 +46,17 @@ class Conventions:
         for field in fields(cls):
             if field.name in stored:
                 value = stored[field.name]
-                if isinstance(value, list) and all(isinstance(word, str) and word.isprintable() for word in value):
+                if isinstance(value, list) and all(
+                    isinstance(word, str) and word.isprintable() for word in value
+                ):
                     value = tuple(value)
                 if type(value) is not type(field.default):
                     raise ValueError(f"the {field.name} of its tokenization cannot be {str(value)[:40]}")
                 values[field.name] = value
         if not 1 <= values.get("edition", 0) <= EDITION:
-            raise ValueError("its tokenization is of an edition that this headwise lacks; a later one may read it")
+            raise ValueError(
+                "its tokenization is of an edition that this headwise lacks; a later one may read it"
+            )
         return cls(**values)
 
     @property
@@ -92,3 +102,15 @@ def abbreviations_in(entries: Iterable[str]) -> list[str]:
                 )
             result.append(word)
     return result
+
+
+def read_abbreviations(path: StrPath) -> tuple[str, ...]:
+    """Read one on each line, or several between commas. `#` starts a comment."""
+    result: list[str] = []
+    for number, line in enumerate(read_lines(path, None), 1):
+        try:
+            result += abbreviations_in(filter(str.strip, line.partition("#")[0].split(",")))
+        except InputError as error:
+            error.source, error.line = source_name(path), number
+            raise
+    return tuple(result)

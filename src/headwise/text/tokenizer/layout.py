@@ -58,13 +58,19 @@ class Layout:
                 continue
             start, end = after - len(hyphen), page[1] if page else end
             before = text[max(start - _HALF, 0) : start].decode(errors="ignore")
-            left, right = _letters(before[::-1])[::-1], _letters(text[end : end + _HALF].decode(errors="ignore"))
+            left, right = (
+                _letters(before[::-1])[::-1],
+                _letters(text[end : end + _HALF].decode(errors="ignore")),
+            )
             if not (left and right):
                 continue
             is_address = any(mark in before.split()[-1] for mark in ("://", "www.", "@"))
             if hyphen == _SOFT_HYPHEN or (not is_address and self._is_one_word(left, right)):
                 cuts.append((start, end, ""))
-            elif (left[0].islower() or right[0].islower()) and right not in ("and", "or"):  # pre- and post-war
+            elif (left[0].islower() or right[0].islower()) and right not in (
+                "and",
+                "or",
+            ):  # pre- and post-war
                 cuts.append((after, end, ""))
             else:
                 continue
@@ -106,7 +112,11 @@ def _page_breaks(text: bytes, starts_line: bool) -> Iterator[Cut]:
         if b"\f" in between:
             if all(b"\n" not in page.strip() for page in between.split(b"\f")):  # not a column of numbers
                 yield start, end, "\n" if unfinished or (after.islower() and before not in ".?!") else "\f"
-        elif unfinished and after.islower() and re.fullmatch(rb"(\s*?\n){2}\s*\S[^\n]*(\n\s*?){2}\s*", between[:256]):
+        elif (
+            unfinished
+            and after.islower()
+            and re.fullmatch(rb"(\s*?\n){2}\s*\S[^\n]*(\n\s*?){2}\s*", between[:256])
+        ):
             yield start, end, "\n"
 
 

@@ -65,7 +65,9 @@ def conventions_of_tokens(sentences: Iterable[Sequence[str]]) -> Conventions:
     ]
     shared = Conventions(split_hyphens=splits_hyphens(sample), plain_letters=_is_plain(counts))
     if english:
-        whole = sum(count for word, count in counts.items() if word.endswith(_CLITICS) and word not in _CLITICS)
+        whole = sum(
+            count for word, count in counts.items() if word.endswith(_CLITICS) and word not in _CLITICS
+        )
         conventions = dataclasses.replace(shared, clitics=sum(counts[word] for word in _CLITICS) >= whole)
         # The lexicon has the common ones, and knows better which of them can end a sentence.
         repeated = [word for word in abbreviations if counts[word] > 1]
@@ -147,7 +149,10 @@ def _is_english(counts: Counter[str]) -> bool:
     words = [
         (word, count)
         for word, count in counts.most_common(10_000)
-        if len(word) > 2 and word.replace("'", "").isalpha() and not word.istitle() and not word.endswith(_CLITICS)
+        if len(word) > 2
+        and word.replace("'", "").isalpha()
+        and not word.istitle()
+        and not word.endswith(_CLITICS)
     ]
     total = sum(count for _, count in words)
     if total < _ENOUGH_WORDS and all(word.isascii() for word, _ in words):
@@ -156,7 +161,9 @@ def _is_english(counts: Counter[str]) -> bool:
 
 
 def _is_plain(counts: Counter[str]) -> bool:
-    fancy = sum(count for word, count in counts.items() if not word.isascii() and forms.plain_letters(word) != word)
+    fancy = sum(
+        count for word, count in counts.items() if not word.isascii() and forms.plain_letters(word) != word
+    )
     return fancy <= _FANCY_SHARE * counts.total()
 
 
@@ -170,7 +177,9 @@ def _split_by(conventions: Conventions, words: list[str]) -> list[str]:
     batch = Tokenizer(conventions=conventions).sentences([f"the {word} Ames" for word in words])
     ambiguous = set(conventions.lexicon()["ambiguous"])
     return [
-        word for index, word in enumerate(words) if word not in batch.tokens(index) and word[:-1].lower() not in ambiguous
+        word
+        for index, word in enumerate(words)
+        if word not in batch.tokens(index) and word[:-1].lower() not in ambiguous
     ]
 
 
@@ -179,7 +188,10 @@ def _starters(first: Counter[str], counts: Counter[str], lowered: Counter[str]) 
     return _entries(
         word.lower()
         for word, count in first.most_common(200)
-        if word.isalpha() and word.istitle() and count >= max(_SURE * counts[word], 3) and lowered[word.lower()] > counts[word]
+        if word.isalpha()
+        and word.istitle()
+        and count >= max(_SURE * counts[word], 3)
+        and lowered[word.lower()] > counts[word]
     )
 
 

@@ -78,7 +78,9 @@ class Tokenizer:
         """Split running text into sentences. None of them is empty."""
         return self._batch(self._passage(_encode(text), _START, True, False)[0])
 
-    def stream(self, pieces: Iterable[str], *, eager: bool = False, live: bool = False) -> Iterator[TokenBatch]:
+    def stream(
+        self, pieces: Iterable[str], *, eager: bool = False, live: bool = False
+    ) -> Iterator[TokenBatch]:
         """Split a document that arrives in pieces, yielding each sentence as soon as its end is sure.
 
         With `live`, as for a pipe, a piece that ends with a stop and a line end, or with a blank line, does not
@@ -98,7 +100,7 @@ class Tokenizer:
         if held and len(last := self._batch(self._passage(bytes(held), place, True, live)[0])):
             yield last
 
-    def plainly(self, batch: TokenBatch) -> TokenBatch:
+    def _plainly(self, batch: TokenBatch) -> TokenBatch:
         """Have the batch's ligatures and the like looked up as plain letters, if the model wants that."""
         if batch.forms.isascii() or not (self._revised and self.conventions.plain_letters):
             return batch
@@ -117,7 +119,7 @@ class Tokenizer:
         return batch
 
     def _batch(self, arrays: _Packed) -> TokenBatch:
-        return self.plainly(TokenBatch.from_arrays(*arrays))
+        return self._plainly(TokenBatch.from_arrays(*arrays))
 
     def _passage(
         self, text: bytes, place: tuple[int, int, bool], final: bool, live: bool

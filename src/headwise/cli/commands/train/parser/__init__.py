@@ -122,10 +122,10 @@ def _guide_trainer(output: str, options: dict[str, Any]) -> Callable[[Treebank, 
     except ImportError as error:
         raise MissingExtraError.of("guide", "Training a guide") from error
     from headwise.reading import Reading, read_batches
-    from headwise.text.tokenizer import Tokenizer, splits_hyphens
+    from headwise.text.tokenizer import Tokenizer, learn_tokenization
 
     def train(treebank: Treebank, inventory: Inventory) -> Bundle:
-        tokenizer = Tokenizer(splits_hyphens([sentence.words for sentence in treebank.sentences]))
+        tokenizer = Tokenizer.of(learn_tokenization(sentence.words for sentence in treebank.sentences))
         batches = (
             read_batches(options["text"], Reading(encoding=options["encoding"]), tokenizer)
             if options["text"]
