@@ -123,7 +123,8 @@ def _texttiling(units: list[list[str]], penalty: float) -> list[int]:
     if not depths:
         return []
     values = np.array(list(depths.values()))
-    cutoff = penalty * max(values.mean() - values.std() / 2, 0)
+    # Hearst cuts half a deviation below the mean. Among valleys that are all alike, that would lose a third.
+    cutoff = penalty * max(values.mean() - max(values.std(), values.mean() / 2) / 2, 0)
     gaps: set[int] = set()
     for gap in sorted(depths, key=depths.__getitem__, reverse=True):
         if depths[gap] >= cutoff and gaps.isdisjoint(range(gap - _LEAST_APART + 1, gap + _LEAST_APART)):
