@@ -17,8 +17,10 @@ from headwise.estimation._slots cimport scramble
 
 cdef enum:
     UNPLACED = 2           # a third side, for the members that have not been placed yet
-    TABULATED = 1 << 16
+    TABULATED = 1 << 16    # counts below this have x log x in a table
     MAX_SWEEPS = 12
+    SETTLED_ONE_IN = 500   # sweeps end once no more of the members than this move
+    MIN_CORE = 16
     MAX_CORE = 256         # the commonest members, which are searched by steepest ascent,
     CORE_WORK = 200000     # as many of them as one search can weigh in about this many terms
 
@@ -112,7 +114,7 @@ cdef class Splitter:
             if restarts > 0:
                 self.search_core(restarts, seed)
             for _sweep in range(MAX_SWEEPS):
-                if self.sweep(&fixed[0]) <= self.size // 500:
+                if self.sweep(&fixed[0]) <= self.size // SETTLED_ONE_IN:
                     break
             for i in range(self.size):
                 changed += sides[i] != self.members[i].side
@@ -238,7 +240,7 @@ cdef class Splitter:
         cdef Py_ssize_t i, chosen, core = min(self.size, <Py_ssize_t>MAX_CORE)
         cdef double gain, top, best = 0
         cdef int restart, _step
-        while core > 16 and core * (self.members[core].contexts + 8 * core) > CORE_WORK:
+        while core > MIN_CORE and core * (self.members[core].contexts + 8 * core) > CORE_WORK:
             core -= 1
         for restart in range(restarts):
             for i in range(core):

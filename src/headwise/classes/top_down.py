@@ -16,6 +16,7 @@ from headwise.estimation.counting.corpus import Text
 MAX_DEPTH = 64
 _UNPLACED = 2
 _MAX_PASSES = 6
+_SETTLED_ONE_IN = 200  # Passes end once no more of the words than this change sides.
 
 
 def cluster(
@@ -121,7 +122,7 @@ def split_classes(
                 draw = int(random.integers(2**63)) if starts else 0
                 changed += splitter.split(split.whole.words, split.sides, split.fixed, starts, draw)
                 numbers[split.whole.words] = split.sides.astype(np.int32) + split.number
-            if changed <= len(words) // 200:
+            if changed <= len(words) // _SETTLED_ONE_IN:
                 break
         growing = []
         for split in splits + unsplit:

@@ -13,6 +13,9 @@ import numpy as np
 
 cdef enum:
     NEGLIGIBLE = 16  # a term this far below the largest, in natural logs, is left out of a sum
+    SPARE_CANDIDATES = 1000  # kept beyond twice k, so that a k-best search seldom stops to drop some
+
+cdef double LEAST_FLOW = 1e-8  # An item less probable than this passes nothing on.
 
 
 cdef inline double _best(const Chart* chart, int kind, int first, int last) noexcept nogil:
@@ -100,7 +103,7 @@ cdef inline void _pass_down(
     cdef int way, item = item_index(chart.n, kind, first, last)
     cdef double below, share
     cdef Edge e
-    if flow[item] < 1e-8:
+    if flow[item] < LEAST_FLOW:
         return
     for way in range(count_edges(kind, first, last)):
         e = edge(chart, kind, first, last, way)
@@ -248,6 +251,6 @@ cdef class Search:
                 attach(n, chosen[0], heads)
                 chosen = chosen[1]
             trees.append(([heads[item] for item in range(n)], -cost))
-            if len(candidates) > 2 * k + 1000:
+            if len(candidates) > 2 * k + SPARE_CANDIDATES:
                 candidates = heapq.nsmallest(k, candidates)
         return trees

@@ -6,6 +6,8 @@ cdef enum:
     LONGEST_PIECE = 160  # words parsed as one; no pair further apart is counted
     ROOT = -1  # as a head, and in every field that describes one
     EDGE = -2  # the tag beyond either end of the sentence
+    CLASS_SLOTS = 32  # A set of classes is the bits of one integer; further classes share them.
+    MARKER_REACH = 6  # words to the left, among which the one that opens a phrase is sought
 
 cdef enum Role:
     PLAIN
@@ -46,44 +48,44 @@ cdef enum:  # the fields of a row, in the order of FIELDS in _pairs.pyx
 cdef struct Gap:  # the words between a pair
     int verbs, pauses
     uint32_t classes
-    int counts[32]  # by class, modulo 32
+    int counts[CLASS_SLOTS]  # by class
 
 
 cdef inline void widen(Gap* gap, const Word* word) noexcept nogil:
     gap.verbs += word.role == VERB
     gap.pauses += word.role == PAUSE
-    gap.classes |= <uint32_t>1 << (word.coarse & 31)
-    gap.counts[word.coarse & 31] += 1
+    gap.classes |= <uint32_t>1 << (word.coarse & (CLASS_SLOTS - 1))
+    gap.counts[word.coarse & (CLASS_SLOTS - 1)] += 1
 
 
 cdef inline void describe(const Word* words, int n, int i, int32_t* fields) noexcept nogil:
-    """Fill the seven fields of one word."""
+    """Fill the seven fields of a head or, given the row from FORM on, the same seven of the word."""
     cdef int j
-    fields[0] = words[i].form
-    fields[1] = words[i].ending
-    fields[2] = words[i].tag
-    fields[3] = words[i].coarse
-    fields[4] = words[i - 1].coarse if i else EDGE
-    fields[5] = words[i + 1].coarse if i + 1 < n else EDGE
-    fields[6] = EDGE
-    for j in range(i - 1, max(i - 7, -1), -1):
+    fields[HEAD_FORM] = words[i].form
+    fields[HEAD_ENDING] = words[i].ending
+    fields[HEAD_TAG] = words[i].tag
+    fields[HEAD_CLASS] = words[i].coarse
+    fields[BEFORE_HEAD] = words[i - 1].coarse if i else EDGE
+    fields[AFTER_HEAD] = words[i + 1].coarse if i + 1 < n else EDGE
+    fields[HEAD_MARKER] = EDGE
+    for j in range(i - 1, max(i - 1 - MARKER_REACH, -1), -1):
         if words[j].role == VERB and words[i].role != VERB:
-            fields[6] = words[j].coarse
+            fields[HEAD_MARKER] = words[j].coarse
             break
         if words[j].role >= PAUSE:
-            fields[6] = words[j].form
+            fields[HEAD_MARKER] = words[j].form
             break
-        fields[6] = ROOT if j else EDGE
+        fields[HEAD_MARKER] = ROOT if j else EDGE
 
 
-cdef struct Sentence:
+cdef struct TaggedWords:
     const Word* words
     int n
     int first_verb, last_verb
 
 
-cdef inline Sentence sentence_of(const Word* words, int n) noexcept nogil:
-    cdef Sentence sentence = Sentence(words, n, n, -1)
+cdef inline TaggedWords sentence_of(const Word* words, int n) noexcept nogil:
+    cdef TaggedWords sentence = TaggedWords(words, n, n, -1)
     cdef int i
     for i in range(n):
         if words[i].role == VERB:
@@ -93,7 +95,7 @@ cdef inline Sentence sentence_of(const Word* words, int n) noexcept nogil:
 
 
 cdef inline void fill_pair(
-    const Sentence* s, int head, int word, const Gap* gap, int32_t* row
+    const TaggedWords* s, int head, int word, const Gap* gap, int32_t* row
 ) noexcept nogil:
     """Complete a row that `describe` has filled from FORM on. The root stands before the first word."""
     cdef int field, left = min(head, word), right = max(head, word), apart = right - left
@@ -111,7 +113,8 @@ cdef inline void fill_pair(
         | (apart > 1 and s.words[left + 1].role == PAUSE) << 4
         | (apart > 1 and s.words[right - 1].role == PAUSE) << 5
     )
-    row[RIVALS] = min(gap.counts[head_class & 31], 2) + 3 * min(gap.counts[s.words[word].coarse & 31], 2)
+    row[RIVALS] = min(gap.counts[head_class & (CLASS_SLOTS - 1)], 2)
+    row[RIVALS] += 3 * min(gap.counts[s.words[word].coarse & (CLASS_SLOTS - 1)], 2)
     row[BETWEEN] = <int32_t>(gap.classes & 0x7FFFFFFF)
     row[VERBS] = min(gap.verbs, 3) | (s.first_verb < left) << 2 | (s.last_verb > right) << 3
 

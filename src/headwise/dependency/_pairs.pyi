@@ -11,6 +11,7 @@ _Floats: TypeAlias = NDArray[np.float64]
 FIELDS: tuple[str, ...]
 ROLES: dict[str, int]
 PIECE: int
+MAX_TABLES: int
 LINKED: int
 
 def hash_forms(forms: bytes, offsets: _Ints) -> _Ints: ...

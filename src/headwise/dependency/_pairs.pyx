@@ -23,6 +23,7 @@ cdef enum:
     LINKED_OUTCOME = 1  # the only one that a table of links stores
 
 LINKED = LINKED_OUTCOME
+MAX_TABLES = MOST_TABLES
 
 cdef struct Panel:
     const TableC* tables[MOST_TABLES]
@@ -40,7 +41,7 @@ cdef int check_sentences(const int32_t[:, ::1] words, const int32_t[::1] bounds)
     return 0
 
 
-cdef int _fill_candidates(const Sentence* s, int word, int32_t* rows) noexcept nogil:
+cdef int _fill_candidates(const TaggedWords* s, int word, int32_t* rows) noexcept nogil:
     """Write a row for each head within reach, from left to right, with the root in the word's own place.
 
     Returns the position of the first. There are at most 2 * LONGEST_PIECE - 1.
@@ -105,7 +106,7 @@ def candidate_rows(const int32_t[:, ::1] words, const int32_t[::1] bounds, const
         raise ValueError("each word needs a head")
     cdef Py_ssize_t i, at = 0, k = 0
     cdef int word, head, first, count, n
-    cdef Sentence sentence
+    cdef TaggedWords sentence
     offsets = np.zeros(bounds[bounds.shape[0] - 1] - bounds[0] + 1, np.int64)
     chosen = np.full(len(offsets) - 1, -1, np.int64)
     cdef int64_t[::1] ends = offsets, links = chosen
@@ -144,7 +145,8 @@ cdef int _convene(Panel* panel, tuple tables, double floor) except -1:
 
 
 cdef inline double _log_odds(double p) noexcept nogil:
-    p = p if 1e-9 < p < 0.9999 else 0.9999 if p >= 0.9999 else 1e-9  # NaN, from a damaged file, too
+    cdef double least = 1e-9, most = 0.9999  # so that no one table can forbid or force an arc
+    p = p if least < p < most else most if p >= most else least  # NaN, from a damaged file, too
     return log(p / (1 - p))
 
 
@@ -190,7 +192,7 @@ def score_arcs(
 ):
     """The weighted log odds of every arc: for each sentence a square, as `Search` takes them."""
     cdef Panel panel
-    cdef Sentence sentence
+    cdef TaggedWords sentence
     cdef Py_ssize_t i, at = 0
     cdef int word, head, table
     cdef int32_t rows[LONGEST_PIECE * WIDTH]

@@ -18,8 +18,9 @@ Keys: TypeAlias = NDArray[np.uint64]
 
 FORM, ENDING, TAG, CLASS, ROLE = range(5)  # the columns of `Corpus.words`
 
-_ROWS_AT_ONCE = 400_000
-_CAUTION = 2.5
+_ROWS_AT_ONCE = 400_000  # pairs of words described together, which bounds the memory
+_MOST_PARTS = 16  # of a tally, before they are merged
+_CAUTION = 2.5  # meetings that each description is taken to have had under the level below
 _STEP_WEIGHTS = 0.5, 0.25  # of a step given the last one, and of what the arc has said of it already
 _LEAST_MET = 3  # a description that was never linked and met less often says too little to keep
 
@@ -63,7 +64,7 @@ class Tally:
     def add(self, keys: Keys) -> None:
         distinct, counts = np.unique(keys, return_counts=True)
         self._parts.append((distinct, counts.astype(np.int32)))
-        if len(self._parts) > 16:
+        if len(self._parts) > _MOST_PARTS:
             self.totals()
 
     def totals(self) -> tuple[Keys, NDArray[np.int32]]:

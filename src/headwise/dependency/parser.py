@@ -10,7 +10,7 @@ import numpy as np
 
 from headwise._core.threads import ordered_map
 from headwise.dependency._chart import Search
-from headwise.dependency._pairs import FIELDS, PIECE, ROLES, score_arcs
+from headwise.dependency._pairs import FIELDS, MAX_TABLES, PIECE, ROLES, score_arcs
 from headwise.dependency.counting import ROLE, TAG, Corpus
 from headwise.dependency.parses import DependencyParse
 from headwise.dependency.relations import Labeller
@@ -31,7 +31,8 @@ if TYPE_CHECKING:
 
 MAX_K = 1000
 
-_TOKENS_AT_ONCE = 4096
+_TOKENS_AT_ONCE = 4096  # in a batch
+_LARGEST_WEIGHT = 1e3  # far above any that training gives, and too small for a sum to overflow
 
 
 class DependencyParser:
@@ -62,10 +63,10 @@ class DependencyParser:
             self._tokenizer = Tokenizer(bool(bundle.metadata["split_hyphens"]))
         if not (
             len(self._tagger.tags) == n_tags
-            and 0 < len(self._tables) <= 32
+            and 0 < len(self._tables) <= MAX_TABLES
             and all(table.width == len(FIELDS) for table in self._tables)
-            and (abs(self._weights) < 1e3).all()
-            and (abs(self._steps) < 1e3).all()
+            and (abs(self._weights) < _LARGEST_WEIGHT).all()
+            and (abs(self._steps) < _LARGEST_WEIGHT).all()
         ):
             raise bundle.damaged("its parts do not fit together")
 

@@ -23,7 +23,7 @@ _LEVELS = (
     "class side",
     "side",
 )
-_MOST_CHOICES = 16
+_MOST_CHOICES = 16  # relations that are scored for one arc
 
 
 class Labeller:

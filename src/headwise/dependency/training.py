@@ -43,10 +43,13 @@ _TABLES = (
     (f"head_marker marker {_CLASSES}", f"head_marker {_CLASSES}", _CLASSES),
     (_CLASSES,),
 )
-_FLOOR = 0.002
+_FLOOR = 0.002  # A pair that the first table finds less likely than this is put to no other.
 _MOST_TAG_PAIRS = 250  # with more, the universal tags are used alone
 _MOST_TAGS = 2000
 _MOST_HELD_OUT = 25_000  # tokens
+_LEAST_TO_CALIBRATE = 200  # tokens
+_MOST_TO_CALIBRATE = 600  # sentences
+_SCALES, _HALVINGS = (0.3, 1.3), 6  # the range in which the factor on all scores is sought, and how finely
 
 
 def train_bundle(
@@ -192,12 +195,12 @@ def _scale(
     tables: tuple[FrozenTable, ...], weights: NDArray[np.float64], steps: NDArray[np.float64], trial: Corpus
 ) -> float:
     """The factor on all scores that makes the mean confidence equal the accuracy. It changes no tree."""
-    if len(trial.heads) < 200:
+    if len(trial.heads) < _LEAST_TO_CALIBRATE:
         return 1.0
-    trial = trial.part(0, min(len(trial.bounds) - 1, 600))
+    trial = trial.part(0, min(len(trial.bounds) - 1, _MOST_TO_CALIBRATE))
     arcs = score_arcs(tables, _FLOOR, weights, trial.words, trial.bounds)
-    low, high = 0.3, 1.3
-    for _ in range(6):
+    low, high = _SCALES
+    for _ in range(_HALVINGS):
         scale = (low + high) / 2
         search = Search((scale * steps).astype(np.float32))
         heads, _, confidences, _ = search.best(trial.words, trial.bounds, scale * arcs)

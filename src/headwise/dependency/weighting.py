@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 _PULL = 10.0  # towards equal weights, which is all that a tiny treebank has to go by
+_MOST_STEPS = 20  # of Newton's method, and halvings of one step
+_SETTLED = 1e-6  # the gain for each word, in natural logs, that is not worth another step
 
 
 def fit_weights(evidence: Floats, offsets: NDArray[np.int64], links: NDArray[np.int64]) -> Floats:
@@ -32,14 +34,14 @@ def fit_weights(evidence: Floats, offsets: NDArray[np.int64], links: NDArray[np.
         return float(fit), shares / np.repeat(totals, sizes)
 
     fit, shares = assess(weights)
-    for _ in range(20):
+    for _ in range(_MOST_STEPS):
         weighted = evidence * shares[:, None]
         means = np.add.reduceat(weighted, starts)
         slope = observed - means.sum(0) - _PULL * (weights - prior)
         step = np.linalg.solve(weighted.T @ evidence - means.T @ means + _PULL * np.eye(n_tables), slope)
-        if slope @ step < 1e-6 * len(links):
+        if slope @ step < _SETTLED * len(links):
             break
-        for _ in range(20):
+        for _ in range(_MOST_STEPS):
             new_fit, shares = assess(weights + step)
             if new_fit >= fit:
                 break

@@ -12,6 +12,10 @@ cdef int slots_view(SlotsC* table, const uint64_t[::1] slots) except -1:
     return 0
 
 
+cdef enum:
+    GROWTHS = 8  # tries, each with an eighth more slots; keys that still crowd are not scrambled
+
+
 def scrambled(const uint64_t[::1] keys):
     result = np.empty(keys.shape[0], np.uint64)
     cdef uint64_t[::1] out = result
@@ -32,7 +36,7 @@ def pack_slots(keys, payloads, double load=0.6):
     cdef uint64_t homes = <uint64_t>(ordered.shape[0] / load) + 1
     cdef uint64_t home, free
     cdef Py_ssize_t i
-    for _ in range(8):
+    for _ in range(GROWTHS):
         result = np.zeros(homes + MAX_PROBES, np.uint64)
         slots = result
         free = 0

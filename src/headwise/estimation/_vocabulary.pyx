@@ -34,7 +34,7 @@ cdef class Vocabulary:
         encoded = [word.encode("utf-8", "surrogatepass") for word in words]
         keys = np.array([scramble(hash_bytes(<bytes>word, len(word), 0)) for word in encoded], np.uint64)
         arrays = {
-            "slots": pack_slots(keys, np.arange(len(encoded), dtype=np.uint32), 0.7),
+            "slots": pack_slots(keys, np.arange(len(encoded), dtype=np.uint32), load=0.7),
             "words": np.frombuffer(zlib.compress(b"".join([word + _END for word in encoded])), np.uint8),
         }
         return Vocabulary(Bundle({"size": len(encoded)}, arrays))

@@ -14,6 +14,11 @@ from headwise.estimation._table import FrozenTable, level_keys
 Levels = Sequence[Sequence[int]]
 Floats = NDArray[np.float64]
 
+_OVERFIT = 0.75  # taken from a count to foresee its use on new data: the usual absolute discount
+_PRUNED_LOAD = 0.75  # of a pruned table's slots: fuller than usual, as size is why it was pruned
+_TUNING_ROUNDS = 3  # over all the levels
+_TINY = 1e-30  # keeps a quotient or a log finite
+
 
 @dataclass(frozen=True)
 class LevelCounts:
@@ -57,7 +62,7 @@ class Weighting:
 
     def apply(self, counts: Floats, totals: Floats, diversities: Floats) -> tuple[Floats, Floats]:
         """Return share and rest, given an outcome's count and its context's total and diversity."""
-        scale = (totals >= 1) / np.maximum(totals + self.diversity * diversities + self.constant, 1e-30)
+        scale = (totals >= 1) / np.maximum(totals + self.diversity * diversities + self.constant, _TINY)
         share = np.maximum(counts - self.discount, 0) * scale
         return share, 1 - (totals - self.discount * diversities) * scale
 
@@ -99,14 +104,14 @@ class EventCounts:
             share, rest = weighting.apply(level.counts, level.totals[homes], level.diversities[homes])
             lower = below[level.event_rows]
             # An event seen once predicts itself far better than it will predict new data.
-            gain = (level.counts - 0.75) * np.log((share + rest * lower) / ((share + rest) * lower))
+            gain = (level.counts - _OVERFIT) * np.log((share + rest * lower) / ((share + rest) * lower))
             share[gain < least_gain] = 0
             rests = 1 - np.bincount(homes, share)
             keys += [level.context_keys[rests < 1], level.event_keys[share > 0]]
             values += [rests[rests < 1], share[share > 0]]
             below = share[level.row_events] + rests[homes[level.row_events]] * below
         return FrozenTable.build(
-            self.levels, self.width, np.concatenate(keys), np.concatenate(values), base, 0.75
+            self.levels, self.width, np.concatenate(keys), np.concatenate(values), base, load=_PRUNED_LOAD
         )
 
     def fit(
@@ -118,7 +123,7 @@ class EventCounts:
         """
         seen = [self._without(level, held_out) for level in self.counts]
         result = list(weightings)
-        for _ in range(3):
+        for _ in range(_TUNING_ROUNDS):
             parts = [weighting.apply(*numbers) for weighting, numbers in zip(result, seen, strict=True)]
             below: float | Floats = base
             for index in reversed(range(len(result))):
@@ -159,7 +164,7 @@ def _tuned(
 
     def likelihood(candidate: Weighting) -> float:
         share, rest = candidate.apply(*seen)
-        return float(np.log(above + weight * (share + rest * below) + 1e-30).sum())
+        return float(np.log(above + weight * (share + rest * below) + _TINY).sum())
 
     for name, values in _CANDIDATES.items():
         weighting = max([weighting, *(replace(weighting, **{name: x}) for x in values)], key=likelihood)

@@ -7,6 +7,9 @@ from numpy.typing import ArrayLike
 
 from headwise.estimation.interpolation import Floats
 
+_TINY = 1e-300  # keeps a quotient finite
+_LEAST_PRIOR = 1e-12  # so that a bucket without events still gets weights
+
 
 def fit_mixture(
     probabilities: ArrayLike,
@@ -62,13 +65,13 @@ def fit_mixture(
     for _ in range(iterations if len(rows) else 0):
         own = weights[:, rows] if buckets is not None else weights
         posteriors = own * columns
-        posteriors /= np.maximum(posteriors.sum(axis=0), 1e-300)
+        posteriors /= np.maximum(posteriors.sum(axis=0), _TINY)
         if silent is not None:
             # As if a component were drawn again and again until one had an opinion.
-            posteriors += own * silent / np.maximum((own * ~silent).sum(axis=0), 1e-300)
+            posteriors += own * silent / np.maximum((own * ~silent).sum(axis=0), _TINY)
         used: Floats = np.array([np.bincount(rows, column, weights.shape[1]) for column in posteriors], float)
         pooled = used.sum(axis=1, keepdims=True) / used.sum() if buckets is not None else 1 / len(used)
-        used += max(prior, 1e-12) * pooled
+        used += max(prior, _LEAST_PRIOR) * pooled
         weights, before = used / used.sum(axis=0), weights
         if abs(weights - before).max() < tolerance:
             break

@@ -14,6 +14,9 @@ from headwise.estimation.mixing import fit_mixture
 from headwise.estimation.smoothers import KneserNey, ModifiedKneserNey
 from headwise.estimation.smoothing import Events, Evidence, Indices, Rule, Shares, Smoother, check_range
 
+_TINY = 1e-100  # keeps a sum of posteriors above 0
+_CHECK_EVERY = 10  # rounds of EM between looks at the held-out data, each of which fits a weight
+
 
 @dataclass(frozen=True)
 class HeldPairs:
@@ -225,14 +228,14 @@ class SoftClasses(PairSmoother):
         best: tuple[float, LowRank] | None = None
         for iteration in range(1, self.iterations + 1):
             # Each distinct pair counts once: the spread stands in for the tail, not for set phrases.
-            posteriors = mixtures[:, events.contexts] * distributions[:, events.outcomes] + 1e-100
+            posteriors = mixtures[:, events.contexts] * distributions[:, events.outcomes] + _TINY
             posteriors /= posteriors.sum(axis=0)
             mixtures = np.array([np.bincount(events.contexts, row) for row in posteriors])
             mixtures += 1 / self.classes  # or a rare context would claim one class for certain
             mixtures /= mixtures.sum(axis=0)
             distributions = np.array([np.bincount(events.outcomes, row, listed + 1) for row in posteriors])
             distributions /= distributions.sum(axis=1, keepdims=True)
-            if iteration % 10 and iteration < self.iterations:
+            if iteration % _CHECK_EVERY and iteration < self.iterations:
                 continue
             spread = LowRank(np.ascontiguousarray(mixtures.T), np.ascontiguousarray(distributions.T))
             weight, likelihood = _fitted_weight(top, held, spread.probabilities(held.contexts, held.outcomes))

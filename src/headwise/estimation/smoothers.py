@@ -20,6 +20,14 @@ from headwise.estimation.smoothing import (
 )
 from headwise.estimation.spectrum import Spectrum
 
+_LEAST_DISCOUNT = 0.1  # tokens; less would leave unseen events next to nothing
+_NEARLY_ONE = 0.999  # the most to take from a count of 1, which has to stay above 0
+_MOST_MEASURED = 10**6  # the largest `limit`, as each count up to it has a place in an array
+_MOST_ROUNDS, _SETTLED = 100, 1e-3  # of EM, which stops once no weight moves by this much
+_FIRST_POOLED = (
+    11  # Background counts from here up are too sparse to stand alone, and are pooled by doublings.
+)
+
 
 def _weighted(weighting: Weighting, level: Level) -> Shares:
     shares, _ = weighting.apply(level.counts, level.totals[level.contexts], level.diversities[level.contexts])
@@ -37,7 +45,7 @@ def _corrected(spectrum: Spectrum, corrected: Floats, level: Level) -> Shares:
     counts = np.append(0.0, corrected)[np.searchsorted(spectrum.counts, level.counts, "right")]
     # A context whose counts all escape discounting still has to leave something: as much as one more token.
     sums = level.by_context(counts)
-    totals = np.where(sums > level.totals - 0.1, sums + 1, level.totals)
+    totals = np.where(sums > level.totals - _LEAST_DISCOUNT, sums + 1, level.totals)
     return level.backed_off(counts / totals[level.contexts])
 
 
@@ -48,7 +56,7 @@ def _measured(spectrum: Spectrum, types: Floats, tokens: Floats, limit: int) -> 
     for index, count in enumerate(spectrum.counts.astype(int).tolist()):
         if count <= limit and types[count] and tokens[count]:
             corrected[index] = tokens[count] / types[count]
-            discount = min(max(count - corrected[index], 0.1), 1.0)
+            discount = min(max(count - corrected[index], _LEAST_DISCOUNT), 1.0)
         else:
             corrected[index] = count - discount
     return partial(_corrected, spectrum, corrected)
@@ -130,7 +138,7 @@ class HeldOut(Smoother):
     nested = needs_held_out = True
 
     def __post_init__(self) -> None:
-        check_range("limit", self.limit, 0, 10**6)
+        check_range("limit", self.limit, 0, _MOST_MEASURED)
 
     def rule(self, evidence: Evidence) -> Rule:
         assert evidence.held_out is not None
@@ -158,7 +166,7 @@ class DeletedEstimation(Smoother):
     nested = needs_events = True
 
     def __post_init__(self) -> None:
-        check_range("limit", self.limit, 0, 10**6)
+        check_range("limit", self.limit, 0, _MOST_MEASURED)
 
     def rule(self, evidence: Evidence) -> Rule:
         assert evidence.events is not None
@@ -232,7 +240,7 @@ class AbsoluteDiscounting(Smoother):
     nested = True
 
     def __post_init__(self) -> None:
-        check_range("discount", self.discount, 0, 0.999)
+        check_range("discount", self.discount, 0, _NEARLY_ONE)
 
     def rule(self, evidence: Evidence) -> Rule:
         discount = self.discount or evidence.spectrum.discount()
@@ -258,7 +266,7 @@ class LinearDiscounting(Smoother):
     nested = True
 
     def __post_init__(self) -> None:
-        check_range("fraction", self.fraction, 0, 0.999)
+        check_range("fraction", self.fraction, 0, _NEARLY_ONE)
 
     def rule(self, evidence: Evidence) -> Rule:
         spectrum = evidence.spectrum
@@ -308,7 +316,7 @@ class Interpolation(Smoother):
         buckets = [_bucket(held.totals, held.diversities) for held in seen]
         estimates = [held.counts / np.maximum(held.totals, 1) for held in seen]
         weights = [_PRIOR_WEIGHTS] * len(seen)
-        for _ in range(100):
+        for _ in range(_MOST_ROUNDS):
             own = [level_weights[rows] for level_weights, rows in zip(weights, buckets, strict=True)]
             mixed = [np.full(len(buckets[0]), 1 / levels[0].bins)]  # by level: it and all below it
             for weight, estimate in zip(own[::-1], estimates[::-1], strict=True):
@@ -319,12 +327,12 @@ class Interpolation(Smoother):
                 updated.append(used / (np.bincount(rows, scale * whole, _BUCKETS) + _PRIOR))
                 scale = scale * (1 - weight)
             weights, before = updated, weights
-            if np.abs(np.subtract(weights, before)).max() < 1e-3:
+            if np.abs(np.subtract(weights, before)).max() < _SETTLED:
                 break
         return [partial(_bucketed, level_weights) for level_weights in weights]
 
 
-_SIZES, _DENSITIES = 12, 32
+_SIZES, _DENSITIES = 12, 32  # steps of a doubling in the total, and of a third of one in tokens per outcome
 _BUCKETS = 1 + _SIZES * _DENSITIES  # bucket 0 is for unseen contexts, and keeps the weight 0
 _PRIOR = 3.0  # tokens
 _PRIOR_WEIGHTS = np.append(0.0, np.tile(1 / (1 + 2 ** (-np.arange(_DENSITIES) / 3)), _SIZES))
@@ -433,7 +441,8 @@ class BackgroundGoodTuring(Smoother):
 
 def expected_counts(background: Floats, counts: Floats) -> Floats:
     """How often each event will occur in as much domain text again, given its count in each corpus."""
-    rows = np.where(background <= 10, background, 11 + np.floor(np.log2(np.maximum(background, 11) / 11)))
+    doublings = np.floor(np.log2(np.maximum(background, _FIRST_POOLED) / _FIRST_POOLED))
+    rows = np.where(background < _FIRST_POOLED, background, _FIRST_POOLED + doublings)
     expected = np.empty(len(counts))
     for row in np.unique(rows):
         own = counts[rows == row]

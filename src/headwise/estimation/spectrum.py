@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from headwise.errors import InputError
 from headwise.estimation.interpolation import Floats
 
-_USUAL_DISCOUNTS = (0.5, 1.0, 1.5)
+_USUAL_DISCOUNTS = (0.5, 1.0, 1.5)  # for counts of 1, 2 and more, where the data cannot tell
+_ROUNDING = 1e-9  # A ratio below this is a 0 that was computed inexactly.
 _AGREEMENT = 1.6  # standard deviations, within which Simple Good-Turing trusts its line
 
 
@@ -195,7 +196,7 @@ class Spectrum:
             spared = (top + 1) * self.types[top] / self.types[0]
             if spared < 1:
                 ratios = (raw[:top] / self.counts[:top] - spared) / (1 - spared)
-                if ratios.min() > 1e-9 and ratios.max() <= 1:
+                if ratios.min() > _ROUNDING and ratios.max() <= 1:
                     return np.concatenate([ratios * self.counts[:top], self.counts[top:]])
         return self.counts - self.discount()
 

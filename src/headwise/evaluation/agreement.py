@@ -199,7 +199,11 @@ class Agreement:
         )
         habits = _ratio(uses, np.broadcast_to(uses.sum(axis=1, keepdims=True), uses.shape))
         chance = (shared * (habits @ habits.T)).sum() / shared.sum()
-        return float((self.observed(judges) - chance) / (1 - chance)) if chance < 1 - 1e-12 else math.nan
+        return (
+            float((self.observed(judges) - chance) / (1 - chance))
+            if not math.isclose(chance, 1, rel_tol=1e-12)
+            else math.nan
+        )
 
     def distinguishability(self, judges: Sequence[int] | None = None) -> dict[tuple[str, str], float]:
         """Darroch and McCloud's delta for the labels that are mistaken for each other, the worst first.

@@ -13,6 +13,8 @@ from headwise.errors import InputError
 
 Floats = NDArray[np.float64]
 
+_LARGEST_POWER, _PRECISION = 1e3, 1e-4  # of the search for the best power; the second is relative
+
 
 @dataclass(frozen=True, eq=False)
 class RankingScores:
@@ -111,8 +113,8 @@ class RankingScores:
         float
             For `perplexity`.
         """
-        low, high = math.log(1e-3), math.log(1e3)
-        while high - low > 1e-4:
+        low, high = -math.log(_LARGEST_POWER), math.log(_LARGEST_POWER)
+        while high - low > _PRECISION:
             left, right = (2 * low + high) / 3, (low + 2 * high) / 3
             falling = self.perplexity(math.exp(right)) < self.perplexity(math.exp(left))
             low, high = (left, high) if falling else (low, right)

@@ -13,6 +13,7 @@ from headwise.evaluation.attachment import AttachmentScores
 from headwise.evaluation.parseval import Scores
 
 _DRAWS = 1 << 20  # coin tosses held at once
+_ROUNDING = 1e-9  # so that a trial which equals the real difference counts, however it was summed
 
 
 class Comparison(NamedTuple):
@@ -73,7 +74,7 @@ def compare(
     for done in range(0, trials, block):
         moved = random.integers(2, size=(min(block, trials - done), len(swaps)), dtype=np.uint8) @ swaps
         gaps = _f1(our_total + moved) - _f1(their_total - moved)
-        as_large += int((np.abs(gaps) >= abs(difference) - 1e-9).sum())
+        as_large += int((np.abs(gaps) >= abs(difference) - _ROUNDING).sum())
     p_value = (as_large + 1) / (trials + 1)
     return Comparison(float(_f1(our_total)), float(_f1(their_total)), difference, p_value, trials)
 

@@ -22,10 +22,11 @@ cdef extern from "headwise/hmm/pairs.h" nogil:
     Pair pair_max(Pair a, Pair b)
 
 cdef enum:
-    LANES = 8
-    PAIRS = 4
+    LANES = 8  # states in a panel: their doubles fill a cache line
+    PAIRS = 4  # the same, in vectors of two
 
 cdef double SMALL = 1e-100  # beside this, all that underflow can lose is nothing
+cdef double FAINT = 1e-280  # a product of probabilities below this is close to underflow
 
 
 def padded(values, double fill):
@@ -139,7 +140,7 @@ def forward(
     cdef const double* emitted
     cdef const double* arriving
     cdef double* here = NULL
-    cdef double mass, product = 1, total = 0, floor = 1e-280 / least
+    cdef double mass, product = 1, total = 0, floor = FAINT / least
     cdef bint faint = False, unsafe = False
     with nogil:
         for sequence in range(bounds.shape[0] - 1):

@@ -7,6 +7,8 @@
 
 from libc.stdint cimport int32_t
 
+from headwise._core.memory cimport reserve
+
 
 cdef struct Column:
     Py_ssize_t candidates  # how many the earlier columns hold
@@ -14,6 +16,17 @@ cdef struct Column:
     int width              # how many candidates
     int groups
     double shift           # taken from the column's scores, so that the best is 0
+
+cdef struct TrellisCapacity:  # how many items each of a trellis's arrays has room for
+    size_t columns, scores, links, scratch, live, path, posteriors
+
+
+cdef inline int grow(void* array, size_t* capacity, size_t count, size_t item_size) except -1 nogil:
+    """As `reserve`, but raise when memory runs out."""
+    if not reserve(array, capacity, count, item_size):
+        with gil:
+            raise MemoryError
+    return 0
 
 
 cdef class Trellis:
@@ -29,7 +42,7 @@ cdef class Trellis:
     cdef double* posteriors    # by candidate
     cdef double total          # of the best path, or of all paths; -inf if there is none
     cdef Py_ssize_t widest     # the most states in a column
-    cdef size_t room[7]
+    cdef TrellisCapacity room
 
     # For the model to supply. `a` and `b` are candidates at the two positions before, and 0 before the start.
     cdef void weigh(self, Py_ssize_t position, int a, int b, double* row) noexcept nogil

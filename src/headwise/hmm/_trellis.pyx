@@ -6,20 +6,14 @@ import numpy as np
 
 from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, exp, log
+from libc.stdint cimport INT32_MAX
 from libc.stdlib cimport free
-
-from headwise._core.memory cimport reserve
 
 
 cdef enum:
     # Most columns are tiny, and a loop's exit is then its main cost. So some loops run on past the end of a
     # column to a multiple of this, over states that are impossible.
     STRIDE = 4
-
-
-cdef int out_of_memory() except -1 nogil:
-    with gil:
-        raise MemoryError
 
 
 cdef inline Py_ssize_t size(const Column* column) noexcept nogil:
@@ -82,23 +76,22 @@ cdef class Trellis:
         """Receive from `backward` the posterior probability of each of those arcs."""
 
     cdef int clear(self) except -1 nogil:
-        if not reserve(&self.columns, &self.room[0], 1, sizeof(Column)):
-            out_of_memory()
+        grow(&self.columns, &self.room.columns, 1, sizeof(Column))
         self.columns[0] = Column(candidates=-1, states=0, width=1, groups=1, shift=0)
         self.length = 0
         self.widest = 1
         return 0
 
     cdef int add_position(self, int width) except -1 nogil:
-        if not reserve(&self.columns, &self.room[0], self.length + 2, sizeof(Column)):
-            out_of_memory()
+        grow(&self.columns, &self.room.columns, self.length + 2, sizeof(Column))
         cdef Column* before = self.columns + self.length
         before[1].candidates = before.candidates + before.width
         before[1].states = before.states + size(before)
         before[1].width = width
         before[1].groups = before.width if self.order == 2 else 1
-        if size(before + 1) > 0x7FFFFFFF:
-            out_of_memory()
+        if size(before + 1) > INT32_MAX:  # A link could not name the state.
+            with gil:
+                raise MemoryError
         self.widest = max(self.widest, size(before + 1))
         self.length += 1
         return 0
@@ -107,14 +100,11 @@ cdef class Trellis:
         """Score each state by its best path, or by all its paths, and set `total`."""
         cdef Column* here = self.columns + self.length
         cdef size_t states = here.states + size(here) + STRIDE
-        if not (
-            reserve(&self.scores, &self.room[1], states, sizeof(double))
-            and reserve(&self.links, &self.room[2], 0 if summing else states, sizeof(int32_t))
-            and reserve(&self.scratch, &self.room[3], 3 * self.widest + STRIDE, sizeof(double))
-            and reserve(&self.path, &self.room[4], self.length, sizeof(int32_t))
-            and reserve(&self.live, &self.room[6], self.widest + STRIDE, sizeof(int32_t))
-        ):
-            out_of_memory()
+        grow(&self.scores, &self.room.scores, states, sizeof(double))
+        grow(&self.links, &self.room.links, 0 if summing else states, sizeof(int32_t))
+        grow(&self.scratch, &self.room.scratch, 3 * self.widest + STRIDE, sizeof(double))
+        grow(&self.path, &self.room.path, self.length, sizeof(int32_t))
+        grow(&self.live, &self.room.live, self.widest + STRIDE, sizeof(int32_t))
         cdef double* row = self.scratch
         cdef double* sums = self.scratch + self.widest
         cdef double* target = self.scores
@@ -193,8 +183,7 @@ cdef class Trellis:
         cdef Column* here = self.columns + self.length
         cdef Column* before
         cdef Py_ssize_t position, state, first, candidates = here.candidates + here.width
-        if not reserve(&self.posteriors, &self.room[5], candidates, sizeof(double)):
-            out_of_memory()
+        grow(&self.posteriors, &self.room.posteriors, candidates, sizeof(double))
         for state in range(candidates):
             self.posteriors[state] = 0
         if self.total == -INFINITY:

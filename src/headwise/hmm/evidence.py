@@ -18,6 +18,9 @@ Ints = NDArray[np.int32]
 Candidates = Sequence[Iterable[int] | None]
 Pins = Mapping[int, int] | ArrayLike
 
+_LEAST_LOG = -690  # about 1e-300, which a double still holds with all its digits
+_LARGEST_SCORE = 1e290  # so that no sum over the steps overflows
+
 
 class EmissionTable:
     """Rows of emission scores, one score for each state, with the other forms made when first wanted."""
@@ -32,7 +35,7 @@ class EmissionTable:
         tops = self.logs.max(axis=1)
         tops[tops == -np.inf] = 0
         # What is possible stays above 0, so that the forward pass sees it fade.
-        return np.exp(np.maximum(self.logs - tops[:, None], -690)) * (self.logs > -np.inf), tops
+        return np.exp(np.maximum(self.logs - tops[:, None], _LEAST_LOG)) * (self.logs > -np.inf), tops
 
     @cached_property
     def possible(self) -> tuple[NDArray[np.int64], Ints]:
@@ -114,7 +117,7 @@ def checked_scores(scores: ArrayLike, states: int) -> Floats:
     array = as_array(scores, "scores", np.float64)
     if array.ndim != 2 or array.shape[1] != states:
         raise InputError(f"the scores have shape {array.shape}: give a row of {states} for each step")
-    if not (array < 1e290).all():
+    if not (array < _LARGEST_SCORE).all():
         raise InputError("the scores hold NaN or +inf: give natural logs, with -inf for what is impossible")
     return array
 

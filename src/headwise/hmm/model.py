@@ -601,7 +601,7 @@ def _distributions(values: ArrayLike, name: str, *shape: int | None) -> Floats:
     if not fits or not array.size:
         wanted = " by ".join("any" if n is None else str(n) for n in shape)
         raise InputError(f"the {name} have shape {array.shape}, where {wanted} is due")
-    if not ((array >= 0) & (array <= 1.001)).all():
+    if not ((array >= 0) & (array <= 1 + 100 * _ROUNDING)).all():
         raise InputError(f"the {name} must be numbers from 0 to 1, not logs or counts")
     sums = np.atleast_1d(array.sum(axis=-1))
     if (wrong := np.flatnonzero(np.abs(sums - 1) > _ROUNDING)).size:

@@ -15,6 +15,9 @@ from headwise.hmm.evidence import EmissionTable, Floats, Ints, Steps
 
 _CELLS = 1 << 17  # training takes about this many steps times states at once, so that they stay in the cache
 _ARC_COST = 25  # of an arc in the trellis, against one in the dense kernels
+_FEW_STATES = 16  # With fewer, the dense kernels are always quicker.
+_SAMPLED_STEPS = 200  # by which the two are chosen between
+_SMALL = 1e-100  # a transition that could make a product underflow; as SMALL in _dense.pyx
 
 
 def logs(values: Floats) -> Floats:
@@ -30,7 +33,7 @@ class Transitions:
         self.start = _dense.padded(start, 0)
         self.log_start = logs(self.start)
         self.logs = logs(np.vstack([matrix, start]))
-        self.least = 1.0 if matrix.min() >= 1e-100 else min(float(matrix[matrix > 0].min()), 0.5)
+        self.least = 1.0 if matrix.min() >= _SMALL else min(float(matrix[matrix > 0].min()), 0.5)
 
     @cached_property
     def forward(self) -> Floats:
@@ -60,9 +63,9 @@ class Passes:
         self.sparse = steps.lists is not None or self._mostly_impossible()
 
     def _mostly_impossible(self) -> bool:
-        if self.states < 16 or not len(self.rows):
+        if self.states < _FEW_STATES or not len(self.rows):
             return False
-        sample = self.table.logs[self.rows[:: len(self.rows) // 200 + 1]]
+        sample = self.table.logs[self.rows[:: len(self.rows) // _SAMPLED_STEPS + 1]]
         return bool((sample > -np.inf).sum(axis=1).mean() ** 2 * _ARC_COST < self.states**2)
 
     @cached_property

@@ -9,6 +9,12 @@ from headwise.estimation._slots cimport slots_view
 
 PACKING = (LAST_ENTRY, WEIGHT_SHIFT, WEIGHT_UNIT)
 
+cdef enum:
+    FAR_BEHIND = 8  # in natural logs
+
+cdef float FAR_ODDS = 1e-4  # what a label that far behind gets
+cdef double SLIGHT = 0.005  # an error too small to learn from
+
 
 cdef inline void softmax(float* scores, int count) noexcept nogil:
     cdef float best = scores[0], total = 0
@@ -17,7 +23,7 @@ cdef inline void softmax(float* scores, int count) noexcept nogil:
         best = max(best, scores[i])
     for i in range(count):
         # Most labels are far behind, and their exact share is not worth an exponential.
-        scores[i] = expf(scores[i] - best) if scores[i] > best - 8 else <float>1e-4
+        scores[i] = expf(scores[i] - best) if scores[i] > best - FAR_BEHIND else FAR_ODDS
         total += scores[i]
     total = 1 / total
     for i in range(count):
@@ -91,7 +97,7 @@ def descend(
                         errors[labels[entry]] += state[entry, 0]
             softmax(&errors[0], label_count)
             errors[answers[example]] -= 1
-            if errors[answers[example]] > -0.005:
+            if errors[answers[example]] > -SLIGHT:
                 continue
             for j in range(features.shape[1]):
                 feature = features[example, j]
@@ -99,6 +105,6 @@ def descend(
                     continue
                 for entry in range(offsets[feature], offsets[feature + 1]):
                     gradient = errors[labels[entry]]
-                    if fabsf(gradient) > <float>0.005:
+                    if fabsf(gradient) > <float>SLIGHT:
                         state[entry, 1] += gradient * gradient
                         state[entry, 0] -= rate * gradient / sqrtf(state[entry, 1])

@@ -21,8 +21,15 @@ cdef enum:
     BLIND = 6     # the whole sentence is in one case, which therefore says nothing
     CASES = 7
 
-    FEATURES = 24
-    CLASS_DEPTHS = 3
+    FEATURES = 24     # of the spelling model, for each word
+    CLASS_DEPTHS = 3  # at which a word's bit string is read
+
+    TAG_MASK = 0xFFFF
+    CASE_SHIFT = 16
+    CASE_MASK = 7
+    COUNT_SHIFT = 19
+    DROPPED_BITS = 15         # of a float's fraction, to leave a count 8 of them
+    FLOAT_ONE = 127 << 23     # the bits of 1.0; a count is never less, so its exponent starts there
 
 cdef struct Word:
     const uint8_t* text
@@ -41,15 +48,15 @@ cdef struct WordsC:
 
 
 cdef inline int entry_tag(uint32_t entry) noexcept nogil:
-    return entry & 0xFFFF
+    return entry & TAG_MASK
 
 
 cdef inline int entry_case(uint32_t entry) noexcept nogil:
-    return (entry >> 16) & 7
+    return (entry >> CASE_SHIFT) & CASE_MASK
 
 
 cdef inline float entry_count(uint32_t entry) noexcept nogil:
-    cdef uint32_t bits = (entry >> 19 << 15) + (127 << 23)
+    cdef uint32_t bits = (entry >> COUNT_SHIFT << DROPPED_BITS) + FLOAT_ONE
     cdef float count
     memcpy(&count, &bits, 4)
     return count

@@ -3,6 +3,9 @@ from numpy.typing import NDArray
 
 from headwise.storage import Bundle
 
+ENTRY_PACKING: tuple[int, int, int, int]
+SPECIAL_CASES: tuple[int, int]
+
 def fold(word: str) -> str: ...
 def read_words(
     text: bytes, offsets: NDArray[np.int32], bounds: NDArray[np.int32]

@@ -17,8 +17,17 @@ cdef extern from "Python.h":
 
 cdef enum:
     MAX_LETTERS = 40  # of a longer word, the spelling model sees both ends
-    SUFFIXES = 6
+    # Saved models were trained with these values, and with the numbers that the features have below.
+    SUFFIXES = 6        # letters
     PREFIXES = 4
+    SHAPE_RUNS = 6      # runs of capitals, small letters, digits or marks that a shape tells
+    LONG_WORD = 10      # letters, beyond which lengths are not told apart
+    MANY_DIGITS = 5
+    LONGEST_ENDING = 7  # letters that may follow a known stem
+    LONGEST_HEAD = 12   # letters of a known word that ends a compound
+
+ENTRY_PACKING = (CASE_SHIFT, COUNT_SHIFT, DROPPED_BITS, FLOAT_ONE)
+SPECIAL_CASES = (CASELESS, BLIND)
 
 
 cdef inline uint32_t next_character(const uint8_t* text, int32_t length, int32_t* at) noexcept nogil:
@@ -135,7 +144,7 @@ cdef void spelling_features(const WordsC* known, const Word* word, uint64_t* key
     while at < word.length:
         character = next_character(word.text, word.length, &at)
         kind = shape_of(character, case == BLIND)
-        if kind != last_kind and runs < 6:
+        if kind != last_kind and runs < SHAPE_RUNS:
             shape = hash_character(shape, kind)
             runs += 1
         last_kind = kind
@@ -154,9 +163,9 @@ cdef void spelling_features(const WordsC* known, const Word* word, uint64_t* key
 
     for i in range(FEATURES):
         keys[i] = 0
-    keys[0] = feature(0, case, min(count, 10))
+    keys[0] = feature(0, case, min(count, LONG_WORD))
     keys[1] = feature(1, shape, case == OPENING)
-    keys[2] = feature(2, marks, min(digits, 5))
+    keys[2] = feature(2, marks, min(digits, MANY_DIGITS))
     keys[3] = feature(3, case, suffixes[min(count, 1)])
     keys[4] = feature(4, case, suffixes[min(count, 2)])
     for i in range(min(count, SUFFIXES)):
@@ -165,20 +174,20 @@ cdef void spelling_features(const WordsC* known, const Word* word, uint64_t* key
         keys[11 + i] = feature(11 + i, prefixes[i + 1], 0)
 
     # The longest known word that this one starts with, and the longest that it ends with.
-    for i in range(count - 1, max(count - 8, 2), -1):
+    for i in range(count - 1, max(count - 1 - LONGEST_ENDING, 2), -1):
         prefetch(slots_home(&known.vocabulary.table, scramble(prefixes[i])))
-    for i in range(max(1, count - 12), count - 3):
+    for i in range(max(1, count - LONGEST_HEAD), count - 3):
         endings[i] = 0
         for j in range(i, count):
             endings[i] = hash_character(endings[i], letters[j])
         prefetch(slots_home(&known.vocabulary.table, scramble(endings[i])))
-    for i in range(count - 1, max(count - 8, 2), -1):
+    for i in range(count - 1, max(count - 1 - LONGEST_ENDING, 2), -1):
         tag = main_tag(known, prefixes[i])
         if tag >= 0:
             keys[15] = feature(15, tag, min(count - i, 4))
             keys[16] = feature(16, tag, suffixes[count - i])
             break
-    for i in range(max(1, count - 12), count - 3):
+    for i in range(max(1, count - LONGEST_HEAD), count - 3):
         tag = main_tag(known, endings[i])
         if tag >= 0:
             keys[17] = feature(17, tag, min(count - i, 6))
@@ -191,7 +200,7 @@ cdef void spelling_features(const WordsC* known, const Word* word, uint64_t* key
     for index in range(known.offsets[word.number], known.offsets[word.number + 1]):
         entry = known.entries[index]
         if known.trust[case][entry_case(entry)] == 0:
-            keys[18 + others] = feature(18 + others, case, 1 + (entry & 0x7FFFF))
+            keys[18 + others] = feature(18 + others, case, 1 + (entry & ((1 << COUNT_SHIFT) - 1)))
             if others == 0:
                 keys[20] = feature(20, entry_tag(entry), entry_count(entry) > 2)
             others += 1
@@ -252,7 +261,8 @@ cdef class Words:
         self.c.vocabulary = self.vocabulary.c
         size = len(self.vocabulary)
         packed = bundle.array("entries", np.uint32, None)
-        if not len(packed) or (packed & 0xFFFF).max() >= tags or (packed >> 16 & 7).max() >= CASES:
+        cases = packed >> <int>CASE_SHIFT & <int>CASE_MASK
+        if not len(packed) or (packed & <int>TAG_MASK).max() >= tags or cases.max() >= CASES:
             raise bundle.damaged("a word has a tag or a case that the model lacks")
         cdef const uint32_t[::1] entries = packed
         cdef const int32_t[::1] offsets = bundle.offsets("offsets", size, len(packed))

@@ -69,4 +69,4 @@ def _packed(
     entries = np.clip(np.rint(weights * unit), -largest, largest).astype(np.int32) << shift | labels
     entries[np.diff(owners, append=-1) != 0] |= last_entry
     firsts = np.flatnonzero(np.diff(owners, prepend=-1)).astype(np.uint32)
-    return Bundle({}, {"slots": pack_slots(keys[owners[firsts]], firsts, 0.75), "entries": entries})
+    return Bundle({}, {"slots": pack_slots(keys[owners[firsts]], firsts, load=0.75), "entries": entries})

@@ -14,7 +14,7 @@ from headwise.errors import HeadwiseWarning
 from headwise.text.forms import normal_form
 from headwise.trees import _walk
 from headwise.trees.formats._scanner import WRAPPERS
-from headwise.trees.normalising import normalise
+from headwise.trees.normalising import SHARE_WITH_LEMMA, normalise
 from headwise.trees.profile import BUILT_IN, EMPTY_TAG, Profile
 from headwise.trees.tree import Tree
 
@@ -30,6 +30,18 @@ _MARKUP = ("ID", "CODE")
 _NAMED_EMPTY = re.compile(r"\*(T|ICH|RNR|EXP|exp|PRO|pro|con|arb|OP|0|speaker|hearer)\*")
 _COMPLEMENTISER = "C"  # The Penn historical corpora write a missing "that" as (C 0).
 _QUOTES = ('"', "'")
+
+# The shares of a treebank that a built-in profile must know. A related treebank adds a few labels of its own.
+_KNOWN_PHRASES, _KNOWN_TAGS = 0.85, 0.8
+# Shares of a tag's tokens.
+_WORDS_AMONG_MARKS = 0.2  # the most for a tag of punctuation, which often covers symbols too
+_NEARLY_ALL = 0.9
+_MARKS_INSIDE = 0.4  # the least that do not end their sentence, for a pause
+_CLAUSE_HEADS = 0.25  # the least for a verb, as many verbs head no main clause
+_LEAST_COORDINATIONS = 5  # Fewer could be chance.
+# The exponents on the signs of a head in `_head_rules`, and a floor under the second sign.
+_LOYALTY, _ALONE, _COVERAGE, _NEVER_ALONE = 3, 0.25, 0.3, 0.02
+_OWN_KIND = 3  # the factor for a child like its parent, which is adjunction or coordination
 
 
 def choose_profile(trees: Sequence[Tree]) -> Profile:
@@ -94,7 +106,7 @@ def built_in_profile(trees: Sequence[Tree]) -> Profile | None:
     """The built-in profile that knows nearly all of the trees' categories and most of their tags."""
     tags: Counter[str] = Counter()
     labels: Counter[str] = Counter()
-    for tree in trees[:: len(trees) // 200 + 1]:
+    for tree in trees[:: len(trees) // _OPENING + 1]:
         _, found, phrases = _walk.flatten(tree)
         tags.update(found)
         labels.update(label for label, _, _ in phrases)
@@ -108,7 +120,7 @@ def built_in_profile(trees: Sequence[Tree]) -> Profile | None:
         known |= profile.other_labels
         known.update(*(names for rule in profile.head_rules.values() for _, step in rule for names in step))
         ignored = {*WRAPPERS, EMPTY_TAG, *profile.dropped, *profile.spliced}
-        if _share(labels, known, ignored) >= 0.85 and _share(tags, known, ignored) >= 0.8:
+        if _share(labels, known, ignored) >= _KNOWN_PHRASES and _share(tags, known, ignored) >= _KNOWN_TAGS:
             return profile
     return None
 
@@ -174,7 +186,9 @@ def _leaf_syntax(trees: Sequence[Tree]) -> dict[str, str]:
     overt = {pair: count for pair, count in uses.items() if pair[1] not in markup and pair[1] != EMPTY_TAG}
     syntax = {"dropped": _names(markup)}
     plain = [(word, count) for (word, _), count in overt.items() if word[:1] != "*" and word != "0"]
-    if sum(count for word, count in plain if "-" in word[1:-1]) > 0.7 * sum(count for _, count in plain):
+    if sum(count for word, count in plain if "-" in word[1:-1]) > SHARE_WITH_LEMMA * sum(
+        count for _, count in plain
+    ):
         syntax.update(lemma_separator="-", empty_words="0", empty_prefixes="*", never_empty_tags="NUM")
     elif not any(tag == EMPTY_TAG for _, tag in uses):
         syntax.update(
@@ -213,9 +227,9 @@ def _punctuation(trees: Sequence[Tree]) -> tuple[set[str], set[str], set[str]]:
             kinds[tag]["mark"] += count
         else:
             kinds[tag]["word"] += count
-    marks = {tag: kind for tag, kind in kinds.items() if kind["word"] < 0.2 * kind.total()}
-    brackets = {tag for tag, kind in marks.items() if kind["bracket"] > 0.9 * kind.total()}
-    pauses = {tag for tag, kind in marks.items() if kind["mark"] - last[tag] > 0.4 * kind.total()}
+    marks = {tag: kind for tag, kind in kinds.items() if kind["word"] < _WORDS_AMONG_MARKS * kind.total()}
+    brackets = {tag for tag, kind in marks.items() if kind["bracket"] > _NEARLY_ALL * kind.total()}
+    pauses = {tag for tag, kind in marks.items() if kind["mark"] - last[tag] > _MARKS_INSIDE * kind.total()}
     return marks.keys() - brackets, pauses, brackets
 
 
@@ -226,7 +240,7 @@ def _coordinators(rules: dict[str, _Rules], tags: Counter[str]) -> set[str]:
         for children, count in sequences.items():
             for left, middle, right in zip(children, children[1:], children[2:], strict=False):
                 between[middle] += count * (left == right != middle)
-    return {tag for tag, count in tags.items() if between[tag] >= max(0.5 * count, 5)}
+    return {tag for tag, count in tags.items() if between[tag] >= max(count / 2, _LEAST_COORDINATIONS)}
 
 
 def _head_rules(rules: dict[str, _Rules], coordinators: set[str]) -> dict[str, list[list[str]]]:
@@ -242,16 +256,17 @@ def _head_rules(rules: dict[str, _Rules], coordinators: set[str]) -> dict[str, l
     for category, sequences in sorted(rules.items()):
         here = _containing(sequences)
         merit = {
-            child: (count / anywhere[child]) ** 3 * (0.02 + sequences[child,] / count) ** 0.25
+            child: (count / anywhere[child]) ** _LOYALTY
+            * (_NEVER_ALONE + sequences[child,] / count) ** _ALONE
             for child, count in here.items()
             if child not in coordinators
         }
         if category in merit:
-            merit[category] *= 3  # a phrase that holds its own kind is adjunction or coordination
+            merit[category] *= _OWN_KIND
         ranking: list[str] = []
         lean = 0  # how much more often a head is last than first
         while covers := {child: n for child, n in _containing(sequences).items() if child in merit}:
-            best = max(sorted(covers), key=lambda child: merit[child] * covers[child] ** 0.3)
+            best = max(sorted(covers), key=lambda child: merit[child] * covers[child] ** _COVERAGE)
             ranking.append(best)
             lean += sum(n * ((c[-1] == best) - (c[0] == best)) for c, n in sequences.items() if c)
             sequences = Counter({children: n for children, n in sequences.items() if best not in children})
@@ -282,4 +297,6 @@ def _verbs(trees: Sequence[Tree], tags: Counter[str], profile: Profile) -> set[s
 
     for tree in trees:
         tree.fold(lambda node: node.label, head_tag)
-    return {tag for tag, count in tags.items() if heading[tag] > 0.25 * count} - profile.punctuation_tags
+    return {
+        tag for tag, count in tags.items() if heading[tag] > _CLAUSE_HEADS * count
+    } - profile.punctuation_tags

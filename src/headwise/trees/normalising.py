@@ -9,6 +9,8 @@ from headwise.trees.formats.reader import rooted
 from headwise.trees.profile import EMPTY_TAG, Profile
 from headwise.trees.tree import ROOT, Tree
 
+SHARE_WITH_LEMMA = 0.7  # of leaves that hold the separator: far more than plain words have hyphens
+
 
 def normalise(
     tree: Tree, profile: Profile, *, keep_function_tags: bool = False, keep_empty: bool = False
@@ -98,7 +100,7 @@ def _has_lemmas(tree: Tree, profile: Profile) -> bool:
         word for word in words if word not in profile.empty_words and word[:1] not in profile.empty_prefixes
     ]
     marked = sum(profile.lemma_separator in word[1:-1] for word in overt)
-    return marked >= 2 and marked > 0.7 * len(overt)
+    return marked >= 2 and marked > SHARE_WITH_LEMMA * len(overt)
 
 
 def _without_lemma(node: Tree, profile: Profile) -> Tree:

@@ -20,6 +20,8 @@ EMPTY_TAG = "-NONE-"
 
 _FOLDER = Path(__file__).parent.parent / "data" / "profiles"
 _CACHED = 1 << 16  # answers kept for each question, so that memory stays flat
+_CACHED_CHILDREN = 32  # A longer phrase is unlikely to recur.
+_INDEX_DIGITS = 9  # as many as fit 32 bits
 _SETS = (
     *("punctuation_tags", "pause_tags", "weak_heads", "coordinator_tags", "verb_tags", "possessive_tags"),
     *("adjunct_tags", "first_complement", "empty_words", "empty_prefixes", "never_empty_tags"),
@@ -225,7 +227,7 @@ class Profile:
         if label.startswith(("-", "=")):
             return label, (), None
         category, *parts = label.replace("=", "-=").split("-")
-        indices = [int(part) for part in parts if part.isdecimal() and len(part) < 10]
+        indices = [int(part) for part in parts if part.isdecimal() and len(part) <= _INDEX_DIGITS]
         tags = tuple(
             dict.fromkeys(part for part in parts if part and not part.isdecimal() and part[0] != "=")
         )
@@ -249,7 +251,7 @@ class Profile:
         head = self._heads.get((category, children))
         if head is None:
             head = self._shift_to_first_conjunct(category, children, self._head_by_rule(category, children))
-            if len(self._heads) < _CACHED and len(children) < 32:
+            if len(self._heads) < _CACHED and len(children) < _CACHED_CHILDREN:
                 self._heads[category, children] = head
         return head
 

@@ -13,11 +13,10 @@ from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from headwise._core.memory cimport reserve
 from headwise.estimation._slots cimport prefetch, scramble, slots_home
 from headwise.estimation._table cimport ContextC, table_resolve
 from headwise.estimation._vocabulary cimport vocabulary_find_hash
-from headwise.hmm._trellis cimport Column, Trellis
+from headwise.hmm._trellis cimport Column, Trellis, grow
 from headwise.tagging._loglinear cimport WEIGHT_UNIT, highest, loglinear_scores, odds
 from headwise.tagging.trigram._model cimport UNIT, Model, ratio_score, transition_cost
 from headwise.tagging._words cimport (
@@ -47,16 +46,24 @@ cdef enum:
     MAX_CANDIDATES = 16  # for one word, unless a lexicon lists more
     GUESS_RANGE = 5      # a guess this far behind the best, in natural logs, counts for nothing
     BLOCK = 256          # words that are looked up together
-    MEMO_SLOTS = 1 << 14
+    MEMO_SLOTS = 1 << 14  # words remembered: enough for most tokens, and few enough to stay in the cache
     MEMO_WAYS = 4        # a word may be in any of this many slots
-    MEMO_CANDIDATES = 1 << 17
+    MEMO_CANDIDATES = 1 << 17  # past this many, the memo starts again
+    MOST_CANDIDATES = 0x7FFF0000  # held at once: with one more word's, their places still fit 31 bits
+    MOST_RESULTS = 0x3FFFFFFF     # likewise, of an array that is about to be doubled
+
+cdef float LEAST_SHARE = 1e-30   # of a guess, as a share of 0 means that a tag is not chosen
+cdef float LISTED_ODDS = 1e-4    # what a tag in the lexicon gets even if the spelling speaks against it
+
+cdef struct DecoderCapacity:  # how many items each of the decoder's arrays has room for
+    size_t words, readings, new, candidates, memo, firsts, shares, chosen, guesses
 
 cdef struct Candidate:
     int32_t context[3]  # as the ratio tables read it: the tag; the word, or -1 - its case if rare; its class
     int32_t ratios      # where its rows start in `Model.ratios`
     float emission
 
-cdef struct Reading:    # the candidates of a word that was met before
+cdef struct MemoEntry:    # the candidates of a word that was met before
     uint64_t key
     int32_t first
     int32_t count
@@ -73,29 +80,29 @@ cdef class Decoder(Trellis):
     cdef Model model
     cdef Lexicon lexicon
     cdef Word* words            # of a few sentences
-    cdef Reading* readings      # for each of them
+    cdef MemoEntry* readings      # for each of them
     cdef Py_ssize_t* new        # the places of those that the memo lacked
     cdef Candidate* candidates  # the boundary, then the readings of the words met lately
     cdef Py_ssize_t candidate_count
-    cdef Reading* memo
+    cdef MemoEntry* memo
     cdef Py_ssize_t* firsts     # by position + 2: where its candidates start
     cdef float* shares          # by tag, all 0 between words; then as much room again
     cdef int32_t* chosen        # the tags that have a share; then as much room again
     cdef int32_t* guesses       # by tag: the spelling model's score
-    cdef size_t space[9]
+    cdef DecoderCapacity capacity
 
     def __init__(self, Model model not None, Lexicon lexicon=None):
         if lexicon is not None and lexicon.tag_count != model.tags:
             raise ValueError("the lexicon belongs to another tag set")
         self.model, self.lexicon = model, lexicon
         self.order = 2
-        self.grow(&self.shares, 0, 2 * model.tags, sizeof(float))
-        self.grow(&self.chosen, 1, 2 * model.tags + 2, sizeof(int32_t))
-        self.grow(&self.guesses, 6, model.tags, sizeof(int32_t))
+        grow(&self.shares, &self.capacity.shares, 2 * model.tags, sizeof(float))
+        grow(&self.chosen, &self.capacity.chosen, 2 * model.tags + 2, sizeof(int32_t))
+        grow(&self.guesses, &self.capacity.guesses, model.tags, sizeof(int32_t))
         for tag in range(model.tags):
             self.shares[tag] = 0
-        self.grow(&self.candidates, 3, 1, sizeof(Candidate))
-        self.grow(&self.memo, 4, MEMO_SLOTS, sizeof(Reading))
+        grow(&self.candidates, &self.capacity.candidates, 1, sizeof(Candidate))
+        grow(&self.memo, &self.capacity.memo, MEMO_SLOTS, sizeof(MemoEntry))
         memset(self.candidates, 0, sizeof(Candidate))
         self.candidates[0].context[0] = model.tags
         self.forget()
@@ -112,14 +119,8 @@ cdef class Decoder(Trellis):
         free(self.memo)
         free(self.firsts)
 
-    cdef inline int grow(self, void* array, int which, size_t count, size_t item_size) except -1 nogil:
-        if not reserve(array, &self.space[which], count, item_size):
-            with gil:
-                raise MemoryError
-        return 0
-
     cdef void forget(self) noexcept nogil:
-        memset(self.memo, 0, MEMO_SLOTS * sizeof(Reading))
+        memset(self.memo, 0, MEMO_SLOTS * sizeof(MemoEntry))
         self.candidate_count = 1
 
     cdef inline void forget_if_full(self) noexcept nogil:
@@ -127,7 +128,7 @@ cdef class Decoder(Trellis):
             self.forget()
 
     cdef int start_sentence(self, Py_ssize_t words) except -1 nogil:
-        self.grow(&self.firsts, 5, words + 3, sizeof(Py_ssize_t))
+        grow(&self.firsts, &self.capacity.firsts, words + 3, sizeof(Py_ssize_t))
         self.firsts[0] = self.firsts[1] = self.firsts[words + 2] = 0
         return self.clear()
 
@@ -140,15 +141,15 @@ cdef class Decoder(Trellis):
         self.forget_if_full()
         while done < sentences and count < BLOCK:
             first, count = count, bounds[done + 1] - bounds[0]
-            self.grow(&self.words, 2, count + 1, sizeof(Word))
+            grow(&self.words, &self.capacity.words, count + 1, sizeof(Word))
             blind = read_sentence(text, offsets + bounds[done], count - first, self.words + first)
             for i in range(first, count):
                 if blind and self.words[i].case != CASELESS:
                     self.words[i].case = BLIND
                 prefetch(self.memo + memo_key(self.words + i) % (MEMO_SLOTS // MEMO_WAYS) * MEMO_WAYS)
             done += 1
-        self.grow(&self.readings, 7, count + 1, sizeof(Reading))
-        self.grow(&self.new, 8, count + 1, sizeof(Py_ssize_t))
+        grow(&self.readings, &self.capacity.readings, count + 1, sizeof(MemoEntry))
+        grow(&self.new, &self.capacity.new, count + 1, sizeof(Py_ssize_t))
         first = 0
         for i in range(count):
             self.readings[i] = self.recall(memo_key(self.words + i))[0]
@@ -162,7 +163,7 @@ cdef class Decoder(Trellis):
         """Work out the `new` words. Each pass fetches what the next will read, so that the waits overlap."""
         cdef const WordsC* known = &self.model.words.c
         cdef Py_ssize_t i
-        cdef Reading* reading
+        cdef MemoEntry* reading
         cdef Word* word
         for i in range(count):
             prefetch(slots_home(&known.vocabulary.table, scramble(self.words[self.new[i]].hash)))
@@ -189,7 +190,7 @@ cdef class Decoder(Trellis):
 
     cdef int lay_out(self, Py_ssize_t first, Py_ssize_t count) except -1 nogil:
         """Make the trellis for `count` of the words that were read."""
-        cdef const Reading* reading = self.readings + first
+        cdef const MemoEntry* reading = self.readings + first
         cdef const int8_t* ratios
         cdef Py_ssize_t i, c
         self.start_sentence(count)
@@ -209,9 +210,9 @@ cdef class Decoder(Trellis):
         self.read(text, offsets, bounds, 1)
         return self.lay_out(0, count)
 
-    cdef inline Reading* recall(self, uint64_t key) noexcept nogil:
+    cdef inline MemoEntry* recall(self, uint64_t key) noexcept nogil:
         """The key's slot, or else the one to put it in. Early words stay, as they tend to be common."""
-        cdef Reading* reading = self.memo + key % (MEMO_SLOTS // MEMO_WAYS) * MEMO_WAYS
+        cdef MemoEntry* reading = self.memo + key % (MEMO_SLOTS // MEMO_WAYS) * MEMO_WAYS
         for _ in range(MEMO_WAYS - 1):
             if reading.key == key or not reading.count:
                 break
@@ -223,10 +224,10 @@ cdef class Decoder(Trellis):
         cdef int i, tag, count = 0
         cdef int32_t listed = -1
         cdef Candidate* candidate
-        if self.candidate_count > 0x7FFF0000:
+        if self.candidate_count > MOST_CANDIDATES:
             with gil:
                 raise MemoryError
-        self.grow(&self.candidates, 3, self.candidate_count + self.model.tags, sizeof(Candidate))
+        grow(&self.candidates, &self.capacity.candidates, self.candidate_count + self.model.tags, sizeof(Candidate))
         if self.lexicon is not None:
             listed = self.lexicon.find(word)
 
@@ -302,7 +303,7 @@ cdef class Decoder(Trellis):
         for i in range(found):
             self.chosen[count] = likely[i]
             count += self.shares[likely[i]] == 0
-            self.shares[likely[i]] += max(self.model.novelty * weights[i] / total, <float>1e-30)
+            self.shares[likely[i]] += max(self.model.novelty * weights[i] / total, LEAST_SHARE)
         return count
 
     cdef int keep_listed(self, const Word* word, int32_t listed, int counted) noexcept nogil:
@@ -312,7 +313,7 @@ cdef class Decoder(Trellis):
         cdef float* weights = self.shares + self.model.tags
         cdef int32_t best = self.guess(word)
         for i in range(count):
-            weights[i] = self.model.novelty * (odds(self.guesses[tags[i]], best) + <float>1e-4)
+            weights[i] = self.model.novelty * (odds(self.guesses[tags[i]], best) + LISTED_ODDS)
             weights[i] += self.shares[tags[i]]
         self.clear_shares(counted)
         for i in range(count):
@@ -434,7 +435,7 @@ cdef class Decoder(Trellis):
                 needed = used + self.columns[self.length].candidates
                 if needed > tags.shape[0]:
                     with gil:
-                        if needed > 0x3FFFFFFF:
+                        if needed > MOST_RESULTS:
                             raise MemoryError
                         tags = np.resize(tags, 2 * needed)
                         shares = np.resize(shares, tags.shape[0])

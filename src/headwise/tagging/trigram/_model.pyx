@@ -10,6 +10,7 @@ from headwise.tagging._words cimport CASES, entry_tag
 
 cdef enum:
     MAX_DENSE_TAGS = 80  # up to here, the trigrams and the ratios are worked out in advance
+    MAX_DENSE_WORDS = 100000  # likewise, of words with rows of their own
 
 
 @cython.final
@@ -34,7 +35,7 @@ cdef class Model:
             self.rare, self.novelty, self.cutoff, self.neighbours = settings
         if not 0 <= self.frequent <= len(self.words.vocabulary):
             raise bundle.damaged("the tagger has more frequent words than words")
-        self.dense = tags <= MAX_DENSE_TAGS and self.words.c.classes == NULL and self.frequent < 100_000
+        self.dense = tags <= MAX_DENSE_TAGS and self.words.c.classes == NULL and self.frequent < MAX_DENSE_WORDS
         if self.dense:
             self.tabulate_trigrams()
             self.tabulate_ratios()

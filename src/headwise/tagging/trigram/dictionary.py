@@ -19,7 +19,7 @@ from headwise.text.batch import TokenBatch
 _UNPOOLED = 100  # the commonest words are symbols of their own
 _OPEN_SHARE = 0.02  # a tag is open to unlisted words if it has this share of the dictionary
 _PATIENCE = 2  # rounds without a gain on the held-out sentences
-_SMOOTHING = 0.01
+_SMOOTHING = 0.01  # added to counts, so that EM rules out nothing that the dictionary allows
 
 
 class AmbiguityClasses:

@@ -14,7 +14,7 @@ from headwise.estimation._table import FrozenTable
 from headwise.estimation._vocabulary import Vocabulary
 from headwise.estimation.interpolation import EventCounts, Weighting
 from headwise.storage import Bundle
-from headwise.tagging._words import Words, fold, read_words
+from headwise.tagging._words import ENTRY_PACKING, SPECIAL_CASES, Words, fold, read_words
 from headwise.tagging.loglinear import Schedule, fit_loglinear
 from headwise.text.forms import normal_form
 
@@ -23,7 +23,14 @@ if TYPE_CHECKING:
 
 Ints = NDArray[np.int32]
 
-_CASELESS, _BLIND = 5, 6  # as in _words.pxd
+_CASELESS, _BLIND = SPECIAL_CASES
+_CASE_SHIFT, _COUNT_SHIFT, _DROPPED_BITS, _FLOAT_ONE = (
+    ENTRY_PACKING  # A key has its word where the count goes.
+)
+_USUAL_CORPUS = 400_000  # tokens, at which pruning has grown by one step; it stops growing at two
+_LEAST_RARE_WORDS = 100  # With fewer, the spelling model learns from all words.
+_BLIND_ONE_IN = 4  # of the words that the spelling model learns from
+_TRANSITION_LOAD, _RATIO_LOAD = 0.8, 0.7  # of the hash tables: fuller than usual, to keep models small
 _RATIOS = Weighting(diversity=1.5, constant=10, discount=0.5)
 _CLASS_BITS = (4, 8, 16)  # the depths at which a word's bit string is read
 
@@ -57,7 +64,7 @@ class Settings:
     @classmethod
     def for_corpus(cls, tokens: int) -> Settings:
         """The defaults, which prune more as the corpus grows, so that the model stays small."""
-        growth = min(tokens / 400_000, 2)
+        growth = min(tokens / _USUAL_CORPUS, 2)
         return cls(
             frequent=cls.frequent + int(24 * growth),
             min_gain=cls.min_gain + 2 * growth,
@@ -126,13 +133,16 @@ def _count_words(
     settings: Settings,
 ) -> Bundle:
     keys, counts = np.unique(
-        numbers.astype(np.int64) << 19 | cases.astype(np.int64) << 16 | tags, return_counts=True
+        numbers.astype(np.int64) << _COUNT_SHIFT | cases.astype(np.int64) << _CASE_SHIFT | tags,
+        return_counts=True,
     )
-    order = np.lexsort((-counts, keys >> 19))
+    order = np.lexsort((-counts, keys >> _COUNT_SHIFT))
     keys, counts = keys[order], counts[order]
-    small_floats = (counts.astype(np.float32).view(np.uint32) - np.uint32(127 << 23)) >> np.uint32(15)
+    small_floats = (counts.astype(np.float32).view(np.uint32) - np.uint32(_FLOAT_ONE)) >> np.uint32(
+        _DROPPED_BITS
+    )
     arrays: dict[str, NDArray[Any]] = {
-        "entries": small_floats << np.uint32(19) | (keys & 0x7FFFF).astype(np.uint32),
+        "entries": small_floats << np.uint32(_COUNT_SHIFT) | (keys % (1 << _COUNT_SHIFT)).astype(np.uint32),
         "trust": np.array(settings.trust, np.float32),
     }
     if classes:
@@ -149,7 +159,7 @@ def _count_words(
         }
         rows = [paths[bits[word]] if word in bits else [-1] * len(_CLASS_BITS) for word in spellings]
         arrays["classes"] = np.array(rows, np.int32)
-    arrays["offsets"] = np.searchsorted(keys >> 19, np.arange(len(spellings) + 1)).astype(np.int32)
+    arrays["offsets"] = np.searchsorted(keys >> _COUNT_SHIFT, np.arange(len(spellings) + 1)).astype(np.int32)
     return Bundle({}, arrays, {"vocabulary": Vocabulary.build(spellings).bundle})
 
 
@@ -163,12 +173,12 @@ def _fit_spelling(
     settings: Settings,
 ) -> Bundle:
     """Learn from each distinct word, case and tag once, since new words resemble types more than tokens."""
-    forms = numbers.astype(np.int64) << 3 | cases
-    rows = group_keys(forms << 16 | tags)[3]
+    forms = numbers.astype(np.int64) << (_COUNT_SHIFT - _CASE_SHIFT) | cases
+    rows = group_keys(forms << _CASE_SHIFT | tags)[3]
     rare = np.bincount(forms)[forms[rows]] <= settings.spelling_limit
-    rows = rows[rare] if rare.sum() >= 100 else rows
+    rows = rows[rare] if rare.sum() >= _LEAST_RARE_WORDS else rows
     # A share of the words is shown again without its case, for sentences that are all in one case.
-    again = rows[(cases[rows] != _CASELESS) & (numbers[rows] % 4 == 0)]
+    again = rows[(cases[rows] != _CASELESS) & (numbers[rows] % _BLIND_ONE_IN == 0)]
     seen_as = np.concatenate([cases[rows], np.full(len(again), _BLIND, np.uint8)])
     rows = np.concatenate([rows, again])
     keys = words.features(batch.forms, batch.form_offsets, rows.astype(np.int32), seen_as)
@@ -185,7 +195,7 @@ def _transitions(chain: Ints, boundary: int) -> FrozenTable:
         Weighting(diversity=1, discount=0.5),
         Weighting(diversity=1),
     ]
-    return counts.freeze(weightings, 1 / (boundary + 1), load=0.8)
+    return counts.freeze(weightings, 1 / (boundary + 1), load=_TRANSITION_LOAD)
 
 
 def _ratios(
@@ -193,7 +203,7 @@ def _ratios(
 ) -> FrozenTable:
     """P(neighbour | tag, word) / P(neighbour | tag): shares are divided through, over a base of 1."""
     tags = contexts[:, 0].astype(np.int64)
-    pairs, totals = tags << 17 | neighbours, np.bincount(tags)
+    pairs, totals = tags << (_CASE_SHIFT + 1) | neighbours, np.bincount(tags)
     seen, counts = np.unique(pairs, return_counts=True)
     keys, values = [], []
     for level in EventCounts(levels, contexts, neighbours).counts:
@@ -204,4 +214,6 @@ def _ratios(
         left = 1 - np.bincount(owners, share * kept)
         keys += [level.event_keys[kept], level.context_keys[left < 1]]
         values += [(share / expected)[kept], left[left < 1]]
-    return FrozenTable.build(levels, 3, np.concatenate(keys), np.concatenate(values), 1.0, 0.7)
+    return FrozenTable.build(
+        levels, 3, np.concatenate(keys), np.concatenate(values), base=1.0, load=_RATIO_LOAD
+    )

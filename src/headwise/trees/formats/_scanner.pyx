@@ -26,7 +26,11 @@ cdef enum:
     EVIDENCE = 4096  # bytes on each side of a leaf with two words, which tell whether the second is a lemma
     PASSING_TREES = 3  # at the margin inside an open tree, after which it is taken to lack a bracket
     HABIT = 10  # entries after which a file is known to keep its margin for the starts of trees
-    MOST_REMEMBERED = 1 << 15
+    MEMO_BITS = 15  # of a hash, which pick its slot
+    MOST_REMEMBERED = 1 << MEMO_BITS
+    BYTES_PER_LABEL = 32  # of text for each slot of a memo, so that a short text makes a small one
+    BYTES_PER_WORD = 8
+    LONG_ENTRY = 4096  # bytes
     MORE = -1  # the answer depends on text yet to come
 
 MAX_DEPTH = DEPTH_LIMIT
@@ -77,7 +81,7 @@ cdef class Memo:
         cdef Py_ssize_t i
         for i in range(size):
             state = (state + <unsigned char>text[i]) * 0x9E3779B1U
-        self.slot = state >> 17 & <uint32_t>(len(self.values) - 1)
+        self.slot = state >> (32 - MEMO_BITS) & <uint32_t>(len(self.values) - 1)
         cdef bytes spelling = <bytes>self.spellings[self.slot]
         if len(spelling) == size and memcmp(<const char*>spelling, text, size) == 0:
             return self.values[self.slot]
@@ -129,7 +133,7 @@ cdef class Scanner:
         self.waiting_size += len(chunk)
         self.total_size += len(chunk)
         # An unfinished entry is measured again from its start, so a long one waits until it has doubled.
-        if not final and self.waiting_size < len(self.buffer) > 4096:
+        if not final and self.waiting_size < len(self.buffer) > LONG_ENTRY:
             return entries
         self.buffer = b"".join([self.buffer, *self.waiting])
         if not self.buffer.endswith(b"\n"):
@@ -138,8 +142,8 @@ cdef class Scanner:
         self.text, self.size, self.final = self.buffer, len(self.buffer), final
         self.escapes = self.escapes or (b"\\" in self.buffer and leaves.escapes_brackets(self.buffer))
         self.metadata = b"(META" in self.buffer
-        self.labels.make_room(self.total_size // 32)
-        self.words.make_room(self.total_size // 8)
+        self.labels.make_room(self.total_size // BYTES_PER_LABEL)
+        self.words.make_room(self.total_size // BYTES_PER_WORD)
         done = self.scan(entries)
         self.locate(done)
         self.buffer = b" " * self.column + self.buffer[done:]
