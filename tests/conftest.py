@@ -8,6 +8,7 @@ import toy
 from hypothesis import settings
 
 from headwise import Parser
+from headwise.cli.main import run
 
 settings.register_profile("seeded", derandomize=True, max_examples=50, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -53,3 +54,29 @@ def headwise_cli():
         return result
 
     return run
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs `headwise ARGUMENTS...` in this process, checks its exit status, and returns `.out` and `.err`."""
+
+    def call(*arguments, status=0):
+        found = run(list(map(str, arguments)))
+        written = capsys.readouterr()
+        assert found == status, written.err
+        return written
+
+    return call
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Writes text or bytes to a file, and returns its path."""
+
+    def write(contents, name="input"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(contents.encode() if isinstance(contents, str) else contents)
+        return path
+
+    return write

@@ -62,7 +62,7 @@ def subtitles(head: str) -> bool:
     start = head.lstrip()[:_SAMPLE]
     if start.startswith("WEBVTT"):
         return start[6:7].isspace()
-    return "-->" in start and bool(re.match(rf"(?:\d+ *\n)?{CUE_TIMES}", start))
+    return "-->" in start and bool(re.match(rf"(?:\d+ *\n+)?{CUE_TIMES}", start))
 
 
 def html(head: str) -> bool:
@@ -105,7 +105,9 @@ def markdown(head: str) -> bool:
 
 def table(head: str) -> bool:
     first = head.lstrip("\n")[:_SAMPLE].partition("\n")[0]
-    if "\t" not in first and not re.search(r"[,;][^\s,;]", first) and not _is_text_header(first):
+    opening = head[:_SAMPLE].split("\n")[:10]
+    tight = "\t" in first or first.startswith(("sep=", '"sep=')) or re.search(r"[,;][^\s,;]", first)
+    if not (tight or any(map(_is_text_header, opening))):
         return False
     from headwise.reading.formats.table import looks_like_table
 

@@ -17,7 +17,7 @@ _DECODER = json.JSONDecoder(strict=False)  # Exports often leave a tab in a stri
 
 
 def rows(source: Source) -> Iterator[Row]:
-    lines = ((number, line) for number, line in enumerate(source.lines(), 1) if line.strip())
+    lines = ((number, line) for number, line in enumerate(source.lines(), 1) if not _is_filler(line))
     if (first := next(lines, None)) is None:
         return
     start, file = first[1].strip(), source.file
@@ -33,12 +33,17 @@ def rows(source: Source) -> Iterator[Row]:
             source.reject(value if isinstance(value, InputError) else error, line)
 
 
+def _is_filler(line: str) -> bool:
+    """A blank line, a comment, or the fence that pasting from a page leaves."""
+    return not line.strip() or line.startswith(("```", "//", "# "))
+
+
 def _of_lines(lines: Iterator[tuple[int, str]], source: Source) -> Iterator[tuple[int, Any]]:
     """Yield each line's value, or its error."""
     for number, line in lines:
         try:
             _check_nesting(line)
-            yield number, _DECODER.decode(line)
+            yield number, _DECODER.decode(line.rstrip(", "))
         except InputError as error:
             yield number, error
         except ValueError as error:

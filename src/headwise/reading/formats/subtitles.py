@@ -71,10 +71,12 @@ def _cues(source: Source) -> Iterator[tuple[list[int], list[tuple[int, str]]]]:
             number, first = paragraph[0]
             if re.match(r"(WEBVTT|NOTE|STYLE|REGION)\b", first):
                 times, seen = None, True
+            elif len(paragraph) == 1 and first.strip().isdigit():
+                continue
             elif any("-->" in line for _, line in paragraph) or not seen:
                 problem = "this is no cue: write its times as 00:00:01,000 --> 00:00:03,000"
                 source.reject(InputError(problem), number)
-            elif not (len(paragraph) == 1 and first.strip().isdigit()):
+            else:
                 yield times or [0, 0], paragraph
             continue
         seen = True

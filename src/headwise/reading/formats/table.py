@@ -6,6 +6,7 @@ import csv
 import itertools
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -17,13 +18,15 @@ from headwise.text.files import Peeked, peek, read_lines
 
 _DELIMITERS = "\t,;|"
 _SAMPLE = 1 << 16  # characters
+_MOST_TITLES = 10  # rows above a header
 _NUL = "\ud800"  # stands for NUL, which the parser of Python 3.10 refuses; decoded text has no surrogate
 
 
 class _Shape(NamedTuple):
     delimiter: str
-    rows: list[list[str]]  # the first few, without blank ones
+    rows: list[list[str]]  # the first few from the header on, without blank ones
     regular: float  # the share of them that are as wide as the first
+    titles: int  # rows above those
 
 
 def rows(source: Source) -> Iterator[Row]:
@@ -36,11 +39,16 @@ def rows(source: Source) -> Iterator[Row]:
         next(lines)
     shape = _shape(head, delimiter or _DELIMITERS, "\t" if suffix_of(name) in (".tsv", ".tab") else ",")
     found = _records(lines, shape.delimiter, source)
-    if (first := next(found, None)) is None:
+    if (first := next(itertools.islice(found, shape.titles, None), None)) is None:
         return
+    if shape.titles:
+        message = f"{source.shown} has its header on line {first[0]}, and the lines above are passed over"
+        warnings.warn(message, HeadwiseWarning, stacklevel=2)
     wanted = [field for field in (source.reading.text_field, source.reading.id_field) if field]
     if _is_header(first[1], shape.rows[1:], wanted):
-        names = _names(first[1])
+        names, header = _names(first[1]), first[1]
+        if len(header) > 1:  # Files that were joined have it again, and one that was pasted may be fenced.
+            found = (entry for entry in found if entry[1] not in (header, ["```"]))
     else:
         names, found = _names([""] * len(first[1])), itertools.chain([first], found)
         if not wanted:
@@ -65,13 +73,13 @@ def looks_like_table(head: str) -> bool:
     head, delimiter = _without_directive(head)
     if delimiter:
         return True
-    delimiter, found, regular = _shape(head, _DELIMITERS, ",")
+    delimiter, found, regular, titles = _shape(head, _DELIMITERS, ",")
     if not found or len(found[0]) < 2:
         return False
     first, *rest = found
     if field_named("text", first) and all(map(_is_name, first)) and not any(" " in c.strip() for c in first):
         return True
-    if not rest or regular < 0.9:
+    if titles or not rest or regular < 0.9:
         return False
     prose = any(2 * sum(map(is_prose, column)) > len(column) for column in zip(*rest, strict=False))
     if delimiter == "\t":  # A tab may also indent a paragraph.
@@ -100,7 +108,9 @@ def _shape(head: str, delimiters: str, usual: str) -> _Shape:
             found = list(itertools.islice((row for row in parsed if "".join(row).strip()), SAMPLE_ROWS))
         except csv.Error:
             found = []
-        return _Shape(delimiter, found, sum(len(row) == len(found[0]) for row in found) / max(len(found), 1))
+        found = found[(titles := _titles(found)) :]
+        regular = sum(len(row) == len(found[0]) for row in found) / max(len(found), 1)
+        return _Shape(delimiter, found, regular, titles)
 
     def merit(shape: _Shape) -> tuple[bool, bool, float, bool, int]:
         first = shape.rows[0] if shape.rows else []
@@ -110,6 +120,28 @@ def _shape(head: str, delimiters: str, usual: str) -> _Shape:
     shapes = list(map(shape, delimiters))
     best = max(shapes, key=merit)
     return best if merit(best)[0] or len(shapes) == 1 else shape(usual)
+
+
+def _titles(found: list[list[str]]) -> int:
+    """How many rows stand above the header: a title, notes, or the names of groups of columns."""
+    widths = Counter(map(len, found[1:]))
+    for place, row in enumerate(found[: _MOST_TITLES + 1]):
+        filled = {cell for cell in row if cell.strip()}
+        if row[0].startswith("# ") or (len(filled) < 2 and not field_named("text", row)):
+            continue
+        named = all(map(_is_name, row)) and not any(cell.startswith(" ") for cell in row)
+        if field_named("text", row) and (named or not place):
+            return place
+        below = found[place + 1] if place + 1 < len(found) else []
+        if (
+            field_named("text", below)
+            and all(map(_is_name, below))
+            and (len(filled) < len(below) or not named)
+        ):
+            continue
+        if widths[len(row)] > 1 or len(below) == len(row):
+            return place if named else 0
+    return 0
 
 
 def _records(
