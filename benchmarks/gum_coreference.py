@@ -15,7 +15,9 @@ BRACKET = re.compile(r"\((\d+)[^()]*(\))?|(\d+)\)")
 @dataclass
 class Document:
     sentences: list[list[str]] = field(default_factory=list)
-    entities: dict[tuple[int, int], set[str]] = field(default_factory=dict)  # by a mention's sentence and head
+    entities: dict[tuple[int, int], set[str]] = field(
+        default_factory=dict
+    )  # by a mention's sentence and head
     anaphors: list[tuple[int, int]] = field(default_factory=list)  # the pronouns that have an earlier mention
 
     def is_right(self, pronoun: tuple[int, int], antecedent: tuple[int, int] | None) -> bool:
@@ -46,7 +48,12 @@ def read(path: Path) -> list[Document]:
                 start = opened[entity].pop()
                 for head in heads(rows, start, position + 1):
                     document.entities.setdefault((number, head), set()).add(entity)
-                if start == position and row[1].lower() in PRONOUNS and row[4].startswith("PRP") and entity in seen:
+                if (
+                    start == position
+                    and row[1].lower() in PRONOUNS
+                    and row[4].startswith("PRP")
+                    and entity in seen
+                ):
                     document.anaphors.append((number, position))
                 seen.add(entity)
     return documents
@@ -54,7 +61,10 @@ def read(path: Path) -> list[Document]:
 
 def heads(rows: list[list[str]], start: int, end: int) -> list[int]:
     """A mention's head, and the rest of the name that it starts: UD heads a name by its first word."""
-    head = next((at for at in range(start, end) if not start < int(rows[at][6]) <= end and rows[at][3] != "PUNCT"), start)
+    head = next(
+        (at for at in range(start, end) if not start < int(rows[at][6]) <= end and rows[at][3] != "PUNCT"),
+        start,
+    )
     return [head, *(at for at in range(start, end) if int(rows[at][6]) == head + 1 and rows[at][7] == "flat")]
 
 

@@ -48,11 +48,15 @@ _INDICATING = words("""
     outline consider investigate explore assess analyse analyze synthesise synthesize study survey deal cover
 """)
 _SECTIONS = words("chapter section table")
-_SAYING = words("say tell ask add argue believe think claim explain write announce want know decide insist admit")
+_SAYING = words(
+    "say tell ask add argue believe think claim explain write announce want know decide insist admit"
+)
 _CONNECTIVES = words("and or before after then")
 _DEFINITE = words("the this that these those")
 # After these a pronoun may be the subject itself: "she took it with her".
-_LOCATIVE = words("with around behind before beside near above below beneath under in on upon over toward towards")
+_LOCATIVE = words(
+    "with around behind before beside near above below beneath under in on upon over toward towards"
+)
 
 
 @dataclass(eq=False)
@@ -98,7 +102,11 @@ def _are_coarguments(pronoun: NounPhrase, candidate: NounPhrase) -> bool:
         and pronoun.role != POSSESSOR
         and _domain(pronoun) is not None
         and _domain(pronoun) is _domain(candidate)
-        and not (candidate.role == OBJECT and candidate.node.parent and not candidate.node.parent.covers(pronoun.node))
+        and not (
+            candidate.role == OBJECT
+            and candidate.node.parent
+            and not candidate.node.parent.covers(pronoun.node)
+        )
     )
 
 
@@ -110,13 +118,17 @@ class Discourse:
         self.empty = {phrase for phrase in self.phrases if phrase.pronoun and is_empty(phrase)}
         self.phrases = [phrase for phrase in self.phrases if phrase not in self.empty]
         self._uses = Counter(phrase.lemma for phrase in self.phrases)
-        self._collocations = Counter((phrase.lemma, phrase.role, phrase.verb) for phrase in self.phrases if phrase.verb)
+        self._collocations = Counter(
+            (phrase.lemma, phrase.role, phrase.verb) for phrase in self.phrases if phrase.verb
+        )
         self._speakers = {own.lemma for own in self.phrases if own.role == SUBJECT and own.verb in _SAYING}
         # A surname has the gender of the full name.
         known = {own.lemma: own.kind for own in self.phrases if own.proper and own.kind == PERSON}
         known |= {own.lemma: own.kind for own in self.phrases if own.proper and own.kind in (MALE, FEMALE)}
         self.entities = {
-            own: Entity(own, known.get(own.lemma, own.kind) if own.proper and own.kind in (NAME, PERSON) else own.kind)
+            own: Entity(
+                own, known.get(own.lemma, own.kind) if own.proper and own.kind in (NAME, PERSON) else own.kind
+            )
             for own in self.phrases
         }
         self._referred: Counter[tuple[str, str | None]] = Counter()  # by head and kind of pronoun
@@ -152,7 +164,9 @@ class Discourse:
             and own.clause is not None
             and own.clause.label == "S"
             and own.clause.covers(pronoun.node)
-            and any(child.label in ("PP", "SBAR") and child.covers(pronoun.node) for child in own.clause.children)
+            and any(
+                child.label in ("PP", "SBAR") and child.covers(pronoun.node) for child in own.clause.children
+            )
         ]
         found = [
             own
@@ -178,7 +192,9 @@ class Discourse:
 
     def indicators(self, pronoun: NounPhrase, candidates: list[NounPhrase]) -> list[dict[str, float]]:
         """Each candidate's features, by name."""
-        recent = Counter(own.lemma for own in candidates if pronoun.sentence.number - own.sentence.number <= _PARAGRAPH)
+        recent = Counter(
+            own.lemma for own in candidates if pronoun.sentence.number - own.sentence.number <= _PARAGRAPH
+        )
         return [
             {
                 name: float(value)
@@ -190,7 +206,9 @@ class Discourse:
             for rank, own in enumerate(candidates)
         ]
 
-    def _mitkov(self, pronoun: NounPhrase, own: NounPhrase, recent: Counter[str]) -> Iterator[tuple[str, float]]:
+    def _mitkov(
+        self, pronoun: NounPhrase, own: NounPhrase, recent: Counter[str]
+    ) -> Iterator[tuple[str, float]]:
         sentence, here = own.sentence, pronoun.sentence
         noun, objects = not own.pronoun, own.role == pronoun.role == OBJECT
         opening = sentence.lower[own.core.start]
@@ -207,7 +225,10 @@ class Discourse:
         yield "in prepositional phrase", own.role == OBLIQUE
         if pronoun.verb not in ("", "be", "have"):
             same = (own.role, own.verb) == (pronoun.role, pronoun.verb)
-            yield "collocation", same or (noun and (own.lemma, pronoun.role, pronoun.verb) in self._collocations)
+            yield (
+                "collocation",
+                same or (noun and (own.lemma, pronoun.role, pronoun.verb) in self._collocations),
+            )
         if objects and sentence is here:
             between = here.lower[own.node.end : pronoun.head]
             yield "immediate reference", len(between) <= 4 and not _CONNECTIVES.isdisjoint(between)
@@ -232,7 +253,10 @@ class Discourse:
             yield f"{group}: pronoun", 1
         else:
             kind = "gendered" if entity.kind in (MALE, FEMALE) else entity.kind
-            yield f"{group}: {'plural' if own.plural and group != 'they' else kind}", not (own.plural and group == "they")
+            yield (
+                f"{group}: {'plural' if own.plural and group != 'they' else kind}",
+                not (own.plural and group == "they"),
+            )
             yield "they: singular", group == "they" and not own.plural
             yield "they: people", group == "they" and own.plural and entity.kind in (MALE, FEMALE, PERSON)
             yield "time", entity.kind == TIME
@@ -252,7 +276,10 @@ class Discourse:
         if pronoun.role == POSSESSOR:
             yield "possessive, commanding subject", commands and own.role == SUBJECT
             yield "possessive, same clause", own.clause is pronoun.clause
-            yield "possessive, conjunct", pronoun.head - own.node.end == 1 and sentence.tags[own.node.end] == "CC"
+            yield (
+                "possessive, conjunct",
+                pronoun.head - own.node.end == 1 and sentence.tags[own.node.end] == "CC",
+            )
         else:
             yield "same clause", own.clause is pronoun.clause
             yield "subject of saying", own.role == SUBJECT and own.verb in _SAYING

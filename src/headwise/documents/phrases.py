@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from headwise.documents import nouns
 from headwise.documents.nouns import FEMALE, MALE, THING
+from headwise.errors import InputError
 from headwise.trees import Tree
+from headwise.trees.universal.morphology import PENN_TAGS
 from headwise.trees.universal import lemma
 
 if TYPE_CHECKING:
-    from headwise.parsing import Parse
+    from headwise.parsing import Parse, Parser
+
+Text: TypeAlias = "str | Parse | Tree | Iterable[Parse | Tree]"
 
 PLURAL = "plural"
 PRONOUNS = {
@@ -28,7 +33,14 @@ PRONOUNS = {
     for word in forms.split()
 }
 CLAUSES = frozenset(["S", "SINV", "SQ"])
-SUBJECT, OBJECT, OBLIQUE, POSSESSOR, PREDICATE, OTHER = "subject", "object", "oblique", "possessor", "predicate", "other"
+SUBJECT, OBJECT, OBLIQUE, POSSESSOR, PREDICATE, OTHER = (
+    "subject",
+    "object",
+    "oblique",
+    "possessor",
+    "predicate",
+    "other",
+)
 
 _NOMINAL = frozenset(["NP", "NML", "NX"])
 _HEAD_TAGS = ("NN", "PRP", "CD", "DT", "JJ", "FW", "VBG")  # in order of preference
@@ -105,7 +117,7 @@ class AnalysedSentence:
         self.words: list[str] = []
         self.tags: list[str] = []
         self.nodes: list[Constituent] = []  # the phrases, each after its children
-        self.root = tree.fold(self._add_word, self._add_phrase)
+        tree.fold(self._add_word, self._add_phrase)
         self.lower = [word.lower() for word in self.words]
         self.lemmas = [lemma(word, tag).lower() for word, tag in zip(self.words, self.tags, strict=True)]
         offsets = getattr(given, "offsets", None)
@@ -156,11 +168,24 @@ class AnalysedSentence:
                     found[child] = self._simple(child, [child])
             if node.label != "NP":
                 continue
-            parts = [child for child in node.children if child.label in _NOMINAL or child.label.startswith(("NN", "PRP"))]
+            parts = [
+                child
+                for child in node.children
+                if child.label in _NOMINAL or child.label.startswith(("NN", "PRP"))
+            ]
             joiner = node.child("CC", "CONJP")
-            if joiner and parts and parts[0].start < joiner.start < parts[-1].start and self._is_list(node, joiner):
+            if (
+                joiner
+                and parts
+                and parts[0].start < joiner.start < parts[-1].start
+                and self._is_list(node, joiner)
+            ):
                 for part in parts:
-                    if not part.children and part.label != "PRP$" and self.tags[part.end % len(self.tags)] in ("CC", ","):
+                    if (
+                        not part.children
+                        and part.label != "PRP$"
+                        and self.tags[part.end % len(self.tags)] in ("CC", ",")
+                    ):
                         found[part] = self._simple(part, [part])
                 if not parts[-1].children:
                     found[parts[-1]] = self._simple(parts[-1], parts[-1:])
@@ -168,8 +193,10 @@ class AnalysedSentence:
                 if first := found.get(parts[0]):
                     whole.head, whole.kind = first.head, first.kind
                 whole.plural = self.lower[joiner.start] != "or" or self.tags[whole.head] in ("NNS", "NNPS")
-            elif (inner := node.child("NP")) and self.tags[inner.end - 1] != "POS" and not any(
-                child.label.startswith("NN") for child in parts
+            elif (
+                (inner := node.child("NP"))
+                and self.tags[inner.end - 1] != "POS"
+                and not any(child.label.startswith("NN") for child in parts)
             ):
                 if phrase := found.pop(inner, None):
                     phrase.node = node
@@ -188,7 +215,9 @@ class AnalysedSentence:
 
     def _simple(self, node: Constituent, children: list[Constituent]) -> NounPhrase | None:
         leaves = [child.end - 1 for child in children if not child.children or child.label in ("NML", "NX")]
-        head = next((at for tag in _HEAD_TAGS for at in reversed(leaves) if self.tags[at].startswith(tag)), None)
+        head = next(
+            (at for tag in _HEAD_TAGS for at in reversed(leaves) if self.tags[at].startswith(tag)), None
+        )
         if head is None or (self.tags[head] == "PRP$" and node.children and len(node.children) > 1):
             return None
         tag, word = self.tags[head], self.lower[head]
@@ -199,15 +228,27 @@ class AnalysedSentence:
             if kind is None and tag.startswith("PRP"):
                 return None
             if kind is not None:
-                return NounPhrase(self, node, node, head, THING if kind == PLURAL else kind, kind == PLURAL, kind)
+                return NounPhrase(
+                    self, node, node, head, THING if kind == PLURAL else kind, kind == PLURAL, kind
+                )
         proper = tag.startswith("NNP")
-        before = [self.words[at] for at in range(max(node.start, head - 4), head) if self.tags[at].startswith("NN")]
+        before = [
+            self.words[at] for at in range(max(node.start, head - 4), head) if self.tags[at].startswith("NN")
+        ]
         kind = nouns.kind_of(self.words[head] if proper else self.lemmas[head], proper, before)
-        plural = tag in ("NNS", "NNPS") or word in _PLURAL_WORDS or (tag == "CD" and word.isalpha() and word != "one")
+        plural = (
+            tag in ("NNS", "NNPS")
+            or word in _PLURAL_WORDS
+            or (tag == "CD" and word.isalpha() and word != "one")
+        )
         return NounPhrase(self, node, node, head, kind, plural)
 
     def _refine(
-        self, phrase: NounPhrase, node: Constituent, inner: Constituent, found: dict[Constituent, NounPhrase | None]
+        self,
+        phrase: NounPhrase,
+        node: Constituent,
+        inner: Constituent,
+        found: dict[Constituent, NounPhrase | None],
     ) -> None:
         """Learn whether a phrase names a person from its apposition or its relative pronoun."""
         if phrase.pronoun or phrase.kind not in (nouns.NAME, THING, nouns.PERSON):
@@ -237,10 +278,29 @@ class AnalysedSentence:
 def _guess_spaces(words: list[str], tags: list[str]) -> list[bool]:
     """For a tree, which has no text: whether a space comes before each token."""
     return [
-        tag not in _CLOSE_UP and before not in _OPENING and word.lower() != "n't" and not word.startswith(("'", "’"))
+        tag not in _CLOSE_UP
+        and before not in _OPENING
+        and word.lower() != "n't"
+        and not word.startswith(("'", "’"))
         for word, tag, before in zip(words, tags, ["", *tags], strict=False)
     ]
 
 
-def analyse(document: Iterable[Parse | Tree]) -> list[AnalysedSentence]:
-    return [AnalysedSentence(sentence, number) for number, sentence in enumerate(document)]
+def analyse(document: Text) -> list[AnalysedSentence]:
+    """A string is parsed with the English model."""
+    if isinstance(document, str):
+        document = _english().parse_text(document)
+    elif isinstance(document, Tree) or hasattr(document, "tree"):
+        document = [document]  # type: ignore[list-item]
+    sentences = [AnalysedSentence(sentence, number) for number, sentence in enumerate(document)]
+    tags = [tag for sentence in sentences for tag in sentence.tags if tag[:1].isalpha()]
+    if 2 * len(foreign := [tag for tag in tags if tag not in PENN_TAGS]) > len(tags):
+        raise InputError(f"these trees have tags such as {foreign[0]}: give English text, or trees with Penn Treebank labels")
+    return sentences
+
+
+@functools.cache
+def _english() -> Parser:
+    from headwise.parsing import Parser
+
+    return Parser.load()

@@ -12,7 +12,9 @@ _TAKE_CLAUSES = words("seem appear happen turn follow matter occur look sound he
 _TAKE_INFINITIVES = words("take cost pay hurt help suffice make")
 _TAKE_PREDICATES = words("make find think consider deem believe")
 # These take an infinitive of which "it" is the subject or the object: "it is able to fly".
-_RAISING = words("able unable likely unlikely ready sure certain bound due about supposed going free willing too enough")
+_RAISING = words(
+    "able unable likely unlikely ready sure certain bound due about supposed going free willing too enough"
+)
 
 
 def is_empty(pronoun: NounPhrase) -> bool:
@@ -21,9 +23,13 @@ def is_empty(pronoun: NounPhrase) -> bool:
         return False
     parent, above = node.parent, node.parent.parent
     governor = above if parent.label == "S" and not parent.child("VP") else parent
-    if governor and governor.label == "VP" and (verb := sentence.main_verb(governor)):  # "made it hard to see"
+    if (
+        governor and governor.label == "VP" and (verb := sentence.main_verb(governor))
+    ):  # "made it hard to see"
         predicate = parent.child("ADJP")
-        return sentence.lemmas[verb[0]] in _TAKE_PREDICATES and _has_clause(sentence, predicate, parent, governor)
+        return sentence.lemmas[verb[0]] in _TAKE_PREDICATES and _has_clause(
+            sentence, predicate, parent, governor
+        )
     if pronoun.role != SUBJECT or not (verb := sentence.main_verb(parent)):
         return False
     position, phrase = verb
@@ -34,7 +40,9 @@ def is_empty(pronoun: NounPhrase) -> bool:
         core = predicate.child("NP") or predicate
         if sentence.lower[core.end - 1] in _AMBIENT and core.end - core.start <= 2:
             return True
-        if predicate.label == "ADJP" and not _RAISING.isdisjoint(sentence.lower[predicate.start : predicate.start + 2]):
+        if predicate.label == "ADJP" and not _RAISING.isdisjoint(
+            sentence.lower[predicate.start : predicate.start + 2]
+        ):
             return any(_is_that_clause(sentence, child) for child in (*predicate.children, *phrase.children))
         if predicate.label == "ADJP":
             return _has_clause(sentence, predicate, phrase)

@@ -6,16 +6,12 @@ import functools
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from importlib import resources
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from headwise.documents.antecedents import Discourse, Entity
-from headwise.documents.phrases import AnalysedSentence, NounPhrase, analyse
-
-if TYPE_CHECKING:
-    from headwise.parsing import Parse
-    from headwise.trees import Tree
+from headwise.documents.phrases import AnalysedSentence, NounPhrase, Text, analyse
 
 
 class Mention(NamedTuple):
@@ -66,13 +62,13 @@ class Choice(NamedTuple):
     confidence: float
 
 
-def resolve_pronouns(document: Iterable[Parse | Tree]) -> list[Resolution]:
+def resolve_pronouns(document: Text) -> list[Resolution]:
     """Find what each "he", "she", "it" and "they" refers to, in all their forms.
 
     Parameters
     ----------
-    document : iterable of Parse or Tree
-        The sentences of one English document, in order, with Penn Treebank labels.
+    document : str, or iterable of Parse or Tree
+        One English document: its text, or its sentences in order, with Penn Treebank labels.
 
     Returns
     -------
@@ -81,20 +77,33 @@ def resolve_pronouns(document: Iterable[Parse | Tree]) -> list[Resolution]:
 
     Raises
     ------
+    InputError
+        If the trees are in another style.
     TypeError
         If a sentence is neither a parse nor a tree.
 
     Examples
     --------
-    >>> from headwise import Parser
-    >>> parses = Parser.load().parse_text("Mary gave John a book. He thanked her for it.")
-    >>> [(own.pronoun.text, own.referent.text) for own in resolve_pronouns(parses)]
+    >>> found = resolve_pronouns("Mary gave John a book. He thanked her for it.")
+    >>> [(own.pronoun.text, own.referent.text) for own in found]
     [('He', 'John'), ('her', 'Mary'), ('it', 'a book')]
     """
     return [
-        Resolution(mention(pronoun), antecedent and mention(antecedent), referent and mention(referent), confidence)
+        Resolution(
+            mention(pronoun), antecedent and mention(antecedent), referent and mention(referent), confidence
+        )
         for pronoun, antecedent, referent, confidence in choose(analyse(document))
     ]
+
+
+def annotated(document: Text) -> list[str]:
+    """The sentences, with the referent in square brackets after each pronoun that has one."""
+    sentences = analyse(document)
+    words = [sentence.words.copy() for sentence in sentences]
+    for pronoun, _, referent, _ in choose(sentences):
+        if referent:
+            words[pronoun.sentence.number][pronoun.head] += f" [{mention(referent).text}]"
+    return [sentence.text(words=own) for sentence, own in zip(sentences, words, strict=True)]
 
 
 def mention(phrase: NounPhrase) -> Mention:
