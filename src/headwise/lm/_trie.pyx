@@ -372,6 +372,80 @@ cdef class Trie:
             if not count:
                 break
 
+    def score_choices(
+        self,
+        const int32_t[::1] stream not None,
+        const int32_t[::1] choices not None,
+        const int64_t[::1] firsts not None,
+        const int32_t[::1] widths not None,
+    ):
+        """For each place i of a stream, the log10 probability that each of some words stands there.
+
+        They are the `widths[i]` words from `choices[firsts[i]]`. The scores come back to back.
+        """
+        cdef Py_ssize_t i, j, done, total = 0, size = stream.shape[0]
+        cdef int64_t nodes[ORDERS]  # by order: the record that the history ends in, or -1
+        cdef int index, count
+        cdef float backoff
+        if not size == firsts.shape[0] == widths.shape[0]:
+            raise ValueError("each place needs its choices")
+        for i in range(size):
+            if not (0 <= firsts[i] <= choices.shape[0] and 0 <= widths[i] <= choices.shape[0] - firsts[i]):
+                raise ValueError("a place's choices are out of range")
+            total += widths[i]
+        for words in stream, choices:
+            if len(words) and not 0 <= np.min(words) <= np.max(words) < self.levels[0].size:
+                raise ValueError("a word's number is out of range")
+        scores = np.empty(total + 1, np.float32)
+        cdef float[::1] view = scores
+        cdef float* out = &view[0]
+        cdef float unused
+        with nogil:
+            for index in range(self.order):
+                nodes[index] = -1
+            for i in range(size):
+                for j in range(widths[i]):
+                    out[j] = float_at(self.levels, choices[firsts[i] + j], 0)
+                for index in range(self.order - 1):
+                    if nodes[index] < 0:
+                        continue
+                    backoff = float_at(self.levels + index, nodes[index], 32)
+                    for j in range(widths[i]):
+                        out[j] += backoff
+                    done = 0
+                    while done < widths[i]:
+                        count = <int>min(widths[i] - done, <Py_ssize_t>BATCH)
+                        self.seek_children(index, nodes[index], &choices[firsts[i] + done], count, out + done)
+                        done += count
+                out += widths[i]
+                for index in range(self.order - 2, 0, -1):
+                    nodes[index] = -1
+                    if nodes[index - 1] >= 0 and stream[i] != START:
+                        nodes[index] = self.seek_children(index - 1, nodes[index - 1], &stream[i], 1, &unused)
+                nodes[0] = stream[i]
+        return scores[:total]
+
+    cdef int64_t seek_children(
+        self, int index, int64_t node, const int32_t* words, int count, float* scores
+    ) noexcept nogil:
+        """Overwrite the scores of the words that follow a record. Return one such child, or -1."""
+        cdef Probe probes[BATCH]
+        cdef uint8_t steps[BATCH]
+        cdef Found found[BATCH]
+        cdef const Level* above = self.levels + index + 1
+        cdef int64_t low = first_child(above - 1, node), high = first_child(above - 1, node + 1)
+        cdef int i
+        cdef float value
+        for i in range(count):
+            probes[i].word, probes[i].origin = words[i], i
+            steps[i] = aim(above, probes + i, low, high)
+        count = run_searches(above, probes, steps, count, found)
+        for i in range(count):
+            value = float_at(above, found[i].node, 0)
+            if value == value:
+                scores[found[i].origin] = value
+        return <int64_t>found[0].node if count else -1
+
     def step(self, tuple state not None, int64_t word):
         """One word's log10 probability, and the next state: by order, the record that the history ends in.
 
