@@ -1,3 +1,5 @@
+import pickle
+
 import pytest
 import toy
 
@@ -42,6 +44,30 @@ def test_the_parser_interface():
     assert parser.parse_one(["Dogs", "(", "bark", "-RRB-"]).leaves() == ["Dogs", "(", "bark", "-RRB-"]
     with pytest.raises(TypeError, match="list of tokens"):
         parser.parse("Dogs bark.")
+
+
+@pytest.mark.parametrize("odd", ["(", ")", ":-)", "f(x)", "New York", "-LRB-", "[", "a\u00a0b"])
+def test_a_printed_parse_can_be_read_by_nltk(odd):
+    tokens = ["Dogs", odd, "bark", ")", "."]
+    tree = NltkParser(toy.parser()).parse_one(tokens)
+    assert tree.leaves() == pickle.loads(pickle.dumps(tree)).leaves() == tokens
+    for printed in (str(tree), tree.pformat(margin=10)):
+        read = nltk.Tree.fromstring(printed)
+        assert len(read.leaves()) == len(tokens)
+        assert from_nltk(read) == from_nltk(tree)
+
+
+def test_the_tagger_is_a_backoff_that_sees_the_whole_sentence():
+    backoff = NltkTagger(Tagger.train(toy.TREES))
+    first, second = (tree.pos() for tree in toy.TREES[:2])
+    relabelled = [(first[0][0], "MINE"), *first[1:]]
+    unigram = nltk.UnigramTagger([relabelled], backoff=backoff)
+    assert unigram.size() == 1  # NLTK keeps only what the backoff gets wrong.
+    chain = nltk.BigramTagger(train=[relabelled], backoff=unigram)
+    tokens = [word for word, _ in first]
+    assert chain.tag(tokens) == relabelled
+    tokens[:] = [word for word, _ in second]
+    assert chain.tag(tokens)[1:] == second[1:]
 
 
 def test_several_parses():

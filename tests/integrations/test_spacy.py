@@ -154,3 +154,63 @@ def test_another_package_keeps_its_attribute(nlp):
     finally:
         Token.remove_extension("parent")
         register_extensions()
+
+
+def test_tokens_are_filled_only_on_request(toy_model, nlp):
+    assert not any(map(nlp(TEXT).has_annotation, ["TAG", "POS", "LEMMA", "DEP"]))
+    doc = pipeline(model=str(toy_model), ud=True)(TEXT)
+    assert [(token.lemma_, token.pos_, token.tag_, token.dep_, token.head.i) for token in doc[1:8]] == [
+        ("dog", "NOUN", "NN", "nsubj", 2),
+        ("see", "VERB", "VBD", "ROOT", 2),
+        ("a", "DET", "DT", "det", 4),
+        ("cat", "NOUN", "NN", "obj", 2),
+        (".", "PUNCT", ".", "punct", 2),
+        ("dog", "NOUN", "NNS", "nsubj", 7),
+        ("bark", "VERB", "VBP", "ROOT", 7),
+    ]
+    assert doc[6].morph.get("Number") == ["Plur"]
+    assert trees(doc) == TREES
+    matcher = spacy.matcher.DependencyMatcher(doc.vocab)
+    verb = {"RIGHT_ID": "verb", "RIGHT_ATTRS": {"LEMMA": "see"}}
+    matcher.add(
+        "object", [[verb, {"LEFT_ID": "verb", "REL_OP": ">", "RIGHT_ID": "o", "RIGHT_ATTRS": {"DEP": "obj"}}]]
+    )
+    assert [tokens for _, tokens in matcher(doc)] == [[2, 4]]
+    assert "nsubj" in spacy.displacy.render(doc, jupyter=False)
+
+
+@pytest.mark.parametrize("text", ["", " \n", "\n The  dog saw\na cat.\n\nDogs bark. \n"])
+def test_filling_keeps_white_space_in_its_sentence(toy_model, nlp, text):
+    doc = pipeline(model=str(toy_model), ud=True)(text)
+    assert texts(doc.sents) == texts(nlp(text).sents)
+    assert sum(token.dep_ == "ROOT" for token in doc) == len(list(doc.sents))
+    assert all((token.pos_ == "SPACE") == token.is_space for token in doc)
+
+
+def test_filling_keeps_what_is_there(toy_model):
+    nlp = pipeline(model=str(toy_model), ud=True)
+    doc = nlp(Doc(nlp.vocab, ["Dogs", "bark"], tags=["A", "B"], heads=[0, 0], deps=["ROOT", "mine"]))
+    assert [(token.tag_, token.dep_, token.lemma_) for token in doc] == [
+        ("A", "ROOT", "dog"),
+        ("B", "mine", "bark"),
+    ]
+
+
+def test_only_the_failing_document_goes_to_the_error_handler(toy_model, monkeypatch):
+    from headwise.integrations import spacy as integration
+
+    def annotate(doc, parsed, original=integration._annotate):
+        if "bad" in doc.text:
+            raise InputError("a bad one")
+        original(doc, parsed)
+
+    monkeypatch.setattr(integration, "_annotate", annotate)
+    nlp = spacy.blank("en")
+    component = nlp.add_pipe("headwise", name="mine", config={"model": str(toy_model)})
+    with pytest.raises(InputError, match="a bad one"):
+        list(nlp.pipe([TEXT, "bad"]))
+    calls = []
+    nlp.set_error_handler(lambda name, own, docs, error: calls.append((name, own, texts(docs), str(error))))
+    assert list(map(trees, nlp.pipe([TEXT, "bad", TEXT]))) == [TREES, TREES]
+    assert nlp("bad").text == "bad"
+    assert calls == [("mine", component, ["bad"], "a bad one")] * 2

@@ -9,6 +9,7 @@ from headwise.evaluation.ranking import RankingScores, evaluate_ranking
 from headwise.evaluation.relations import evaluate_dependencies
 from headwise.evaluation.significance import compare
 from headwise.evaluation.tags import TagScores, evaluate_chunks, evaluate_tags
+from headwise.evaluation.universal import evaluate_universal
 
 __all__ = [
     "Agreement",
@@ -26,4 +27,5 @@ __all__ = [
     "evaluate_ranking",
     "evaluate_tags",
     "evaluate_traces",
+    "evaluate_universal",
 ]

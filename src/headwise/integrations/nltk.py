@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import tee
-from typing import Any
 
-from headwise.errors import InputError, MissingExtraError
+from headwise.errors import MissingExtraError
 from headwise.parsing import Parse, Parser
 from headwise.parsing.parser import check_k
 from headwise.tagging import Tagger
 from headwise.text.escapes import escape_token, unescape_token
+from headwise.trees.formats.nltk import as_tree
 from headwise.trees.tree import ROOT, Tree
 
 try:
     import nltk
     from nltk.parse.api import ParserI
-    from nltk.tag.api import TaggerI
+    from nltk.tag.sequential import SequentialBackoffTagger
 except ImportError as error:
     raise MissingExtraError.of("nltk", "Working with NLTK") from error
 
@@ -24,34 +24,73 @@ __all__ = ["NltkParser", "NltkTagger", "from_nltk", "to_nltk"]
 
 
 def to_nltk(tree: Tree) -> nltk.Tree:
-    """Brackets in words become -LRB- and the like, as in NLTK's treebanks, so the result prints soundly."""
-    return _converted(tree, lambda word: escape_token(word).rstrip(" "))
+    """Copy a tree as NLTK's.
+
+    Parameters
+    ----------
+    tree : Tree
+
+    Returns
+    -------
+    nltk.Tree
+        Brackets in words become -LRB- and the like, as in NLTK's treebanks, so the result prints soundly.
+
+    Examples
+    --------
+    >>> to_nltk(Tree.from_string("(NP (DT a) (NN cat))")).productions()[0]
+    NP -> DT NN
+    """
+    return _converted(tree, _escaped)
 
 
 def from_nltk(tree: nltk.Tree) -> Tree:
-    """Undo `to_nltk`. A leaf may also be a (word, tag) pair, as in the output of NLTK's chunkers."""
+    """Undo `to_nltk`.
+
+    Parameters
+    ----------
+    tree : nltk.Tree
+        A leaf may also be a (word, tag) pair, as in the output of NLTK's chunkers.
+
+    Returns
+    -------
+    Tree
+
+    Raises
+    ------
+    TypeError
+        If it is not an NLTK tree.
+    InputError
+        If a word has no tag of its own.
+    """
     if not isinstance(tree, nltk.Tree):
         raise TypeError(f"from_nltk takes an nltk.Tree, not {type(tree).__name__}")
-    nodes: list[Any] = []
-    pending = [tree]
-    while pending:
-        nodes.append(node := pending.pop())
-        if isinstance(node, nltk.Tree) and not _is_preterminal(node):
-            pending += reversed(node)
-    built: list[Tree] = []
-    for node in reversed(nodes):
-        if isinstance(node, nltk.Tree):
-            below = unescape_token(node[0]) if _is_preterminal(node) else [built.pop() for _ in node]
-            built.append(Tree(str(node.label()) or ROOT, below))
-        elif isinstance(node, tuple) and len(node) == 2 and all(isinstance(part, str) for part in node):
-            built.append(Tree(node[1], unescape_token(node[0])))
-        else:
-            raise InputError(f"the leaf {node!r} is not a word with a tag of its own: put it under one")
-    return built[0]
+    copy = as_tree(tree)
+    return copy if copy.label else Tree(ROOT, copy.children)
 
 
 class NltkParser(ParserI):  # type: ignore[misc]
-    """Gives up to `k` trees for a list of tokens, the best first. Their leaves are the tokens as given."""
+    """A parser behind NLTK's `ParserI`.
+
+    The leaves of its trees equal the tokens as given. One with a bracket or a space in it prints as the Penn
+    Treebank would spell it, so that NLTK can read the printed tree.
+
+    Parameters
+    ----------
+    parser : Parser, optional
+        By default, the bundled English model.
+    k : int, default 1
+        The most trees to give for a sentence.
+
+    Raises
+    ------
+    ValueError
+        If `k` is out of range.
+
+    Examples
+    --------
+    >>> NltkParser().parse_one(["The", "dog", "slept", "."]).productions()[1]
+    S -> NP VP .
+    """
 
     def __init__(self, parser: Parser | None = None, k: int = 1) -> None:
         check_k(k)
@@ -59,9 +98,43 @@ class NltkParser(ParserI):  # type: ignore[misc]
         self.k = k
 
     def parse(self, sent: Iterable[str]) -> Iterator[nltk.Tree]:
+        """Parse one sentence.
+
+        Parameters
+        ----------
+        sent : iterable of str
+            Its tokens.
+
+        Returns
+        -------
+        iterator of nltk.Tree
+            Up to `k` trees, the best first.
+
+        Raises
+        ------
+        TypeError
+            If the sentence is a string.
+        """
         return next(self.parse_sents([sent]))
 
     def parse_sents(self, sents: Iterable[Iterable[str]]) -> Iterator[Iterator[nltk.Tree]]:
+        """Parse many sentences, in batches.
+
+        Parameters
+        ----------
+        sents : iterable of iterable of str
+            The tokens of each.
+
+        Yields
+        ------
+        iterator of nltk.Tree
+            What `parse` gives for each sentence, in order.
+
+        Raises
+        ------
+        TypeError
+            If a sentence is a string.
+        """
         given, parsed = tee(map(_tokens, sents))
         if self.k == 1:
             lists: Iterator[list[Parse]] = ([parse] for parse in self.parser.parse_many(parsed))
@@ -71,20 +144,103 @@ class NltkParser(ParserI):  # type: ignore[misc]
             yield iter([_over(parse.tree, tokens) for parse in parses])
 
 
-class NltkTagger(TaggerI):  # type: ignore[misc]
-    """Gives (token, tag) pairs. NLTK's `accuracy`, `confusion` and the rest come with the interface."""
+class NltkTagger(SequentialBackoffTagger):  # type: ignore[misc]
+    """A tagger behind NLTK's `TaggerI`, with its `accuracy` and `confusion`.
+
+    It can also be the `backoff` of NLTK's own taggers, and then still sees the whole sentence.
+
+    Parameters
+    ----------
+    tagger : Tagger, optional
+        By default, the bundled English model.
+
+    Examples
+    --------
+    >>> mine = nltk.UnigramTagger(model={"dog": "ANIMAL"}, backoff=NltkTagger())
+    >>> mine.tag(["The", "dog", "slept"])
+    [('The', 'DT'), ('dog', 'ANIMAL'), ('slept', 'VBD')]
+    """
 
     def __init__(self, tagger: Tagger | None = None) -> None:
+        super().__init__()
         self.tagger = Tagger.load() if tagger is None else tagger
+        self._latest: tuple[list[str], list[tuple[str, str]]] = ([], [])
 
     def tag(self, tokens: Iterable[str]) -> list[tuple[str, str]]:
+        """Tag one sentence.
+
+        Parameters
+        ----------
+        tokens : iterable of str
+
+        Returns
+        -------
+        list of (str, str)
+            Each token with its tag.
+
+        Raises
+        ------
+        TypeError
+            If the sentence is a string.
+        """
         return self.tag_sents([tokens])[0]
 
     def tag_sents(self, sentences: Iterable[Iterable[str]]) -> list[list[tuple[str, str]]]:
+        """Tag many sentences, in batches.
+
+        Parameters
+        ----------
+        sentences : iterable of iterable of str
+            The tokens of each.
+
+        Returns
+        -------
+        list of list of (str, str)
+            What `tag` gives for each.
+
+        Raises
+        ------
+        TypeError
+            If a sentence is a string.
+        """
         given = list(map(_tokens, sentences))
         return [
             list(zip(*both, strict=True)) for both in zip(given, self.tagger.tag_many(given), strict=True)
         ]
+
+    def choose_tag(self, tokens: Sequence[str], index: int, history: Sequence[str]) -> str:
+        """Tag one token, for a tagger that backs off to this one. The sentence is tagged only once.
+
+        Parameters
+        ----------
+        tokens : sequence of str
+            The sentence.
+        index : int
+            The token's place in it.
+        history : sequence of str
+            The tags given so far. They are not used.
+
+        Returns
+        -------
+        str
+        """
+        sentence, latest = _tokens(tokens), self._latest  # Another thread may replace it.
+        if sentence != latest[0]:
+            latest = self._latest = (sentence, self.tag(sentence))
+        return latest[1][index][1]
+
+
+class _Leaf(str):
+    """A token that NLTK could not read back if it were printed as it is."""
+
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        return _escaped(unescape_token(self[:]))
+
+
+def _escaped(word: str) -> str:
+    return escape_token(word).rstrip(" ")
 
 
 def _tokens(sentence: Iterable[str]) -> list[str]:
@@ -93,13 +249,14 @@ def _tokens(sentence: Iterable[str]) -> list[str]:
     return list(sentence)
 
 
-def _is_preterminal(node: nltk.Tree) -> bool:
-    return len(node) == 1 and isinstance(node[0], str)
-
-
 def _over(tree: Tree, tokens: Sequence[str]) -> nltk.Tree:
-    words = iter(tokens)
-    return _converted(tree, lambda _: next(words))
+    given = iter(tokens)
+
+    def leaf(word: str) -> str:
+        token = next(given)
+        return token if _escaped(word) == token else _Leaf(token)
+
+    return _converted(tree, leaf)
 
 
 def _converted(tree: Tree, spell: Callable[[str], str]) -> nltk.Tree:

@@ -7,7 +7,7 @@ Annotations are not postponed here, because spaCy 3.7 cannot resolve those of a 
 import itertools
 import warnings
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,7 +19,7 @@ from headwise.errors import HeadwiseError, HeadwiseWarning, InputError, MissingE
 try:
     from spacy.language import Language
     from spacy.tokens import Doc, Span, Token
-    from spacy.util import minibatch
+    from spacy.util import minibatch, raise_error
 except ImportError as error:
     raise MissingExtraError.of("spacy", "The spaCy component") from error
 
@@ -32,20 +32,48 @@ __all__ = ["register_extensions"]
 PHRASES = "constituents"  # in preorder
 TAGS = "headwise_tags"  # a span for each token that is not white space
 _MODEL_FILE = "model.hw"
+_ROOT_RELATION = "ROOT"  # spaCy's name for it, which displaCy and the matchers expect
 _start = attrgetter("start")
+
+ErrorHandler = Callable[[str, Any, list[Doc], Exception], Any]
 
 
 class Component:
-    """What `nlp.add_pipe("headwise")` adds. Its arguments are the keys of `config`."""
+    """What `nlp.add_pipe("headwise")` adds. Its arguments, but for `name`, are the keys of `config`.
+
+    Parameters
+    ----------
+    model : str, optional
+        The path of a parser model. By default, the bundled English one.
+    preset : {"fast", "default", "accurate"}
+    threads : int, default 1
+        For each batch of documents.
+    function_tags : bool, default False
+        Whether labels such as NP-SBJ are wanted.
+    ud : bool, default False
+        Whether to fill `tag_`, `pos_`, `lemma_`, `morph`, `head` and `dep_` with Universal Dependencies. What an
+        earlier component has set is kept.
+    name : str
+        Its name in the pipeline, which an error handler is told.
+    """
 
     def __init__(
-        self, model: str | None = None, preset: str = "default", threads: int = 1, function_tags: bool = False
+        self,
+        model: str | None = None,
+        preset: str = "default",
+        threads: int = 1,
+        function_tags: bool = False,
+        ud: bool = False,
+        name: str = "headwise",
     ) -> None:
+        self.name = name
         self._path = model
         self._preset = preset
         self._threads = threads
         self._function_tags = function_tags
+        self._ud = ud
         self._parser: Parser | None = None
+        self._error_handler: ErrorHandler = raise_error
         register_extensions()
 
     @property
@@ -58,17 +86,30 @@ class Component:
         return self._parser
 
     def __call__(self, doc: Doc) -> Doc:
-        return next(self.pipe([doc]))
+        """Parse one document, in place. An error is raised: spaCy itself takes it to the error handler."""
+        self._parse([doc])
+        return doc
 
     def pipe(self, docs: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
-        """Parse the sentences of `batch_size` documents together."""
+        """Parse the sentences of `batch_size` documents together, and yield the documents in order.
+
+        A document that fails goes to the error handler, and is left out if that returns, as with spaCy's own
+        components. The others of its batch are kept.
+        """
         for batch in minibatch(docs, batch_size):
-            sentences = [self._sentences(doc) for doc in batch]
-            words = ([token.text for token in tokens] for tokens in itertools.chain.from_iterable(sentences))
-            parses = self.parser.parse_many(words, threads=self._threads, function_tags=self._function_tags)
-            for doc, own in zip(batch, sentences, strict=True):
-                _annotate(doc, zip(own, itertools.islice(parses, len(own)), strict=True))
-                yield doc
+            try:
+                self._parse(batch)
+            except Exception:
+                batch = filter(self._survives, batch)
+            yield from batch
+
+    def set_error_handler(self, error_handler: ErrorHandler) -> None:
+        """Have `error_handler(name, component, docs, error)` called for a document that fails."""
+        self._error_handler = error_handler
+
+    def get_error_handler(self) -> ErrorHandler:
+        """The error handler. At first it is one that raises the error."""
+        return self._error_handler
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         """The model, or nothing if it is the bundled one."""
@@ -77,6 +118,7 @@ class Component:
         return b"" if self._path is None else model_to_bytes(self.parser._model.bundle)
 
     def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> "Component":
+        """Take the model from what `to_bytes` gave."""
         from headwise import Parser
         from headwise.storage import model_from_bytes
 
@@ -85,6 +127,7 @@ class Component:
         return self
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        """Save the model in a folder, unless it is the bundled one."""
         Path(path).mkdir(parents=True, exist_ok=True)
         if self._path is None:
             Path(path, _MODEL_FILE).unlink(missing_ok=True)
@@ -92,6 +135,7 @@ class Component:
             self.parser.save(Path(path, _MODEL_FILE))
 
     def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "Component":
+        """Take the model from what `to_disk` saved."""
         saved = Path(path, _MODEL_FILE)
         if saved.exists():
             self._path, self._parser = str(saved), None
@@ -99,8 +143,26 @@ class Component:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        settings = (self._path, self._preset, self._threads, self._function_tags)
-        return Component, settings, {"_parser": self.parser}
+        settings = (self._path, self._preset, self._threads, self._function_tags, self._ud, self.name)
+        return Component, settings, {"_parser": self.parser, "_error_handler": self._error_handler}
+
+    def _parse(self, docs: list[Doc]) -> None:
+        sentences = [self._sentences(doc) for doc in docs]
+        words = ([token.text for token in tokens] for tokens in itertools.chain.from_iterable(sentences))
+        parses = self.parser.parse_many(words, threads=self._threads, function_tags=self._function_tags)
+        for doc, own in zip(docs, sentences, strict=True):
+            parsed = list(zip(own, itertools.islice(parses, len(own)), strict=True))
+            _annotate(doc, parsed)
+            if self._ud:
+                _fill_tokens(doc, parsed)
+
+    def _survives(self, doc: Doc) -> bool:
+        try:
+            self._parse([doc])
+        except Exception as error:
+            self._error_handler(self.name, self, [doc], error)
+            return False
+        return True
 
     def _sentences(self, doc: Doc) -> list[list[Token]]:
         if not doc.has_annotation("SENT_START"):
@@ -118,14 +180,15 @@ class Component:
 
 
 def make_component(
-    nlp: Language, name: str, model: str | None, preset: str, threads: int, function_tags: bool
+    nlp: Language, name: str, model: str | None, preset: str, threads: int, function_tags: bool, ud: bool
 ) -> Component:
-    return Component(model, preset, threads, function_tags)
+    """The factory that spaCy calls, with the keys of `config`."""
+    return Component(model, preset, threads, function_tags, ud, name)
 
 
 Language.factory(
     "headwise",
-    default_config={"model": None, "preset": "default", "threads": 1, "function_tags": False},
+    default_config={"model": None, "preset": "default", "threads": 1, "function_tags": False, "ud": False},
     assigns=["doc.spans", "token.is_sent_start"],
     func=make_component,
 )
@@ -145,8 +208,48 @@ def _annotate(doc: Doc, parsed: Iterable[tuple[list[Token], "Parse"]]) -> None:
     doc.spans[PHRASES], doc.spans[TAGS] = phrases, tags
 
 
+def _fill_tokens(doc: Doc, parsed: Iterable[tuple[list[Token], "Parse"]]) -> None:
+    """White space is annotated as spaCy's English pipelines do it, so that no sentence is cut short by it."""
+    arcs: dict[int, tuple[int, str]] = {}
+    for tokens, parse in parsed:
+        for token, word in zip(tokens, parse.to_universal().words, strict=True):
+            _, _, lemma, upos, xpos, features, head, relation, _, _ = word
+            _fill_token(token, lemma, upos, xpos, features)
+            arcs[token.i] = (token.i, _ROOT_RELATION) if head == "0" else (tokens[int(head) - 1].i, relation)
+    for sentence in doc.sents:
+        neighbour = next((token.i for token in sentence if token.i in arcs), sentence.start)
+        for token in sentence:
+            if token.i in arcs:
+                neighbour = token.i
+            else:
+                _fill_token(token, token.text, "SPACE", "_SP", "_")
+                arcs[token.i] = (neighbour, _ROOT_RELATION if neighbour == token.i else "dep")
+    if arcs and not doc.has_annotation("DEP"):
+        # spaCy takes a head as an offset, and a negative one modulo 2 ** 64.
+        rows = [
+            ((head - i) % 2**64, doc.vocab.strings.add(label)) for i, (head, label) in sorted(arcs.items())
+        ]
+        doc.from_array(["HEAD", "DEP"], np.array(rows, np.uint64))
+
+
+def _fill_token(token: Token, lemma: str, upos: str, xpos: str, features: str) -> None:
+    token.lemma_ = token.lemma_ or lemma
+    token.pos_ = token.pos_ or upos
+    token.tag_ = token.tag_ or xpos
+    if not token.has_morph():
+        token.set_morph(features)
+
+
 def register_extensions() -> None:
-    """Offer the attributes. The component does it; call this to read saved documents without one."""
+    """Offer the attributes of spans and tokens, such as `._.tree`.
+
+    The component does this itself. Call it to read saved documents in a process that has no such component.
+
+    Warns
+    -----
+    HeadwiseWarning
+        If another package has taken an attribute's name. That attribute is left alone.
+    """
     shared = [tree, parse_string, labels, parent]
     for kind, getters in [(Span, [*shared, children, constituents]), (Token, shared)]:
         for getter in getters:
@@ -183,6 +286,7 @@ def tree(span: Span | Token) -> "Tree":
 
 
 def parse_string(span: Span | Token) -> str:
+    """The tree over these tokens, in brackets."""
     return str(tree(span))
 
 

@@ -25,7 +25,8 @@ def as_tree(item: Any) -> Tree:
         node = pending.pop()
         preorder.append(node)
         if not _is_leaf(node):
-            pending += node  # The last child comes out first, so that in reverse the first is built first.
+            # The last child comes out first, so that in reverse the first is built first.
+            pending.extend(node)
     built: list[Tree] = []
     for node in reversed(preorder):
         if _is_leaf(node):

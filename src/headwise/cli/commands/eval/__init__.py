@@ -54,8 +54,9 @@ def command(
     """Score trees, dependencies or tags against gold data.
 
     Trees get PARSEVAL scores: punctuation is deleted by its gold tag, the root, function tags and empty
-    elements are ignored, and no sentence is skipped. CoNLL-U files get attachment scores, and tagged files
-    their accuracy. One of the files may be - for standard input.
+    elements are ignored, and no sentence is skipped. CoNLL-U files get attachment scores, with those of the
+    CoNLL 2018 task for Universal Dependencies, and tagged files their accuracy. One of the files may be -
+    for standard input.
 
     \b
     Try:  headwise parse gold.mrg | headwise eval gold.mrg - --by labels

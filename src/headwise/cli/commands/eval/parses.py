@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import os
 import re
@@ -13,6 +14,7 @@ from headwise.cli.records import as_table
 from headwise.errors import InputError
 from headwise.evaluation import Counts, evalb
 from headwise.evaluation.significance import Comparison
+from headwise.evaluation.universal import is_universal
 from headwise.text.conllu import Sentence, read_conllu
 from headwise.text.files import expand, source_name
 from headwise.trees import Profile, read_trees
@@ -22,6 +24,10 @@ from headwise.trees.induction import profile_for
 # Here a file is not raw text, so an opening bracket is enough, unless it is a tagged word.
 _BRACKETS = re.compile(r"\s*(\Z|\(\s*[^\s()/]*\s*[()]|\([^\s()/]+ [^\s()]+\))")
 _ABBREVIATIONS = ("uas", "las", "upos", "xpos")
+_SHARED_TASK = "conll_2018"
+# What stands for the usual figures when the two sides have different words.
+_HEADLINE = {"uas": "UAS", "las_without_subtypes": "LAS", "upos_accuracy": "UPOS", "xpos_accuracy": "XPOS"}
+_HEADLINE["lemma_accuracy"] = "Lemmas"
 _LEFT_OUT_OF_TABLE = ("word_tag_accuracy",)
 
 
@@ -99,22 +105,37 @@ def report_by_parameters(files: Sequence[File], format: str, encoding: str | Non
 def report_attachment(
     files: Sequence[File], format: str, encoding: str | None, profile: str | None, *, by_relation: bool
 ) -> str:
-    """A file of trees among CoNLL-U files stands for its head-rule dependencies."""
-    gold, *outputs = (_sentences(file, encoding, profile) for file in files)
+    """A file of trees stands for its head-rule dependencies or, against UD gold data, for its conversion."""
+    gold = _sentences(files[0], encoding, profile, universal=False)
     _check_not_empty(gold, files[0])
-    scores, *others = (evaluation.evaluate_attachment(gold, output) for output in outputs)
-    comparison = evaluation.compare(scores, others[0]) if others else None
-    return _render(
-        format, scores.to_dict(), {"relations": scores.relations} if by_relation else {}, comparison
-    )
+    universal = is_universal(gold)
+    test, *other = (_sentences(file, encoding, profile, universal=universal) for file in files[1:])
+    same_words = [sentence.tokens for sentence in gold] == [sentence.tokens for sentence in test]
+    if universal and not (same_words or by_relation or other):
+        measures = evaluation.evaluate_universal(gold, test)
+        summary = {"sentences": len(gold), "words": measures["Words"].gold}
+        headline = {key: measures[name].f1 for key, name in _HEADLINE.items()}
+        return _render(format, summary | headline, {_SHARED_TASK: measures}, None)
+    scores, *others = (evaluation.evaluate_attachment(gold, output) for output in (test, *other))
+    figures, tables = scores.to_dict(), {"relations": scores.relations} if by_relation else {}
+    if universal:
+        with contextlib.suppress(
+            InputError
+        ):  # The same words, in multiword tokens that are spelled otherwise.
+            tables[_SHARED_TASK] = evaluation.evaluate_universal(gold, test)
+            figures["lemma_accuracy"] = tables[_SHARED_TASK]["Lemmas"].f1
+    return _render(format, figures, tables, evaluation.compare(scores, others[0]) if others else None)
 
 
-def _sentences(file: File, encoding: str | None, profile: str | None) -> list[Sentence]:
+def _sentences(file: File, encoding: str | None, profile: str | None, *, universal: bool) -> list[Sentence]:
     if file.kind != "trees":
         return list(read_conllu(file.name, encoding=encoding))
+    from headwise.trees.universal import to_universal
+
     trees = list(read_trees(file.name, encoding=encoding))
     rules = Profile.load(profile) if profile else profile_for(trees)
-    return [sentence for sentence in (to_sentence(tree, rules) for tree in trees) if sentence.rows]
+    sentences = (to_universal(tree, rules) if universal else to_sentence(tree, rules) for tree in trees)
+    return [sentence for sentence in sentences if sentence.rows]
 
 
 def _check_not_empty(sentences: Sized, file: File) -> None:
@@ -148,5 +169,7 @@ def _render(
 
 
 def _title(name: str) -> str:
+    if name == _SHARED_TASK:
+        return "CoNLL 2018"
     title = " ".join(word.upper() if word in _ABBREVIATIONS else word for word in name.split("_"))
     return title[0].upper() + title[1:]
