@@ -393,7 +393,7 @@ cdef class Trie:
             if not (0 <= firsts[i] <= choices.shape[0] and 0 <= widths[i] <= choices.shape[0] - firsts[i]):
                 raise ValueError("a place's choices are out of range")
             total += widths[i]
-        for words in stream, choices:
+        for words in np.asarray(stream), np.asarray(choices):
             if len(words) and not 0 <= np.min(words) <= np.max(words) < self.levels[0].size:
                 raise ValueError("a word's number is out of range")
         scores = np.empty(total + 1, np.float32)
