@@ -10,8 +10,10 @@ from typing import Any
 from headwise.dependency.parser import DependencyParser
 from headwise.dependency.parses import DependencyParse
 from headwise.text.batch import TokenBatch
-from headwise.text.conllu import Sentence
+from headwise.text.conllu import Sentence, ranked
 from headwise.text.tokenizer import Tokenizer
+
+_RANKING = ("# rank =", "# log_probability =")  # comments that an earlier run may have left
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,12 @@ class Writer:
         """Each parse as CoNLL-U, after its sentence's place in the batch."""
         for index, parses in enumerate(self._lists(batch)):
             for rank, parse in enumerate(parses, 1):
-                sentence = Sentence.from_batch(
-                    batch, index, f"{first + index}-{rank}" if self.kbest else first + index
-                )
-                sentence = parse.annotate(sentence)
+                sentence = parse.annotate(Sentence.from_batch(batch, index, first + index))
                 if self.kbest:
+                    notes = "".join(
+                        f"{line}\n" for line in sentence.comments if not line.startswith(_RANKING)
+                    )
+                    sentence.comments = ranked(notes or "\n", first + index, rank).rstrip("\n").split("\n")
                     sentence.comments += (
                         f"# rank = {rank}",
                         f"# log_probability = {parse.log_probability:.4f}",

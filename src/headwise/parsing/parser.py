@@ -155,7 +155,7 @@ class Parser:
         """Parse files as `headwise parse` reads them. Each parse has its `origin`."""
         from headwise.reading import Reading, read_batches
 
-        reading = Reading(input, encoding, text_field, id_field, skip_invalid)
+        reading = Reading(input, encoding, text_field, id_field, skip_invalid, profile=self.profile)
         tokenizer = self._model.tokenizer.with_abbreviations(abbreviations)
         batches = read_batches(files, reading, tokenizer, self._engine.batch_tokens)
         return self._parses(batches, threads, Details(function_tags, traces, confidence))

@@ -45,10 +45,10 @@ KINDS = {
             "subtitles", "SRT or WebVTT", "blocks", "subtitles.blocks", (".srt", ".vtt"), sniffing.subtitles
         ),
         Kind("html", "a web page", "blocks", "html.blocks", (".html", ".htm", ".xhtml"), sniffing.html),
+        Kind("columns", "a token on each line", "batches", "annotated.columns", (), sniffing.columns),
+        Kind("tagged", "word/TAG lines", "batches", "annotated.tagged", (), sniffing.tagged),
         Kind("csv", "CSV or TSV", "rows", "table.rows", (".csv", ".tsv", ".tab"), sniffing.table),
         Kind("markdown", "Markdown", "blocks", "markdown.blocks", (".md", ".markdown"), sniffing.markdown),
-        Kind("tagged", "word/TAG lines", "batches", "annotated.tagged"),
-        Kind("columns", "a token on each line", "batches", "annotated.columns"),
     ]
 }
 TREEBANKS = ("trees", "conllu")  # Their content is so sure a sign that it overrules a file's name.
@@ -67,7 +67,8 @@ def identify(
     kinds = [kind for kind in KINDS.values() if among is None or kind.name in among]
     suffix = suffix_of(source)
     if named := [kind for kind in kinds if suffix in kind.suffixes]:
-        kinds = [kind for kind in kinds if kind.name in TREEBANKS]
+        overruling = (*TREEBANKS, "columns") if named[0].name == "csv" else TREEBANKS
+        kinds = [kind for kind in kinds if kind.name in overruling]
     found = next((kind for kind in kinds if kind.looks and kind.looks(source.head)), None)
     return (found or named[0]).name if found or named else None, source
 
@@ -80,6 +81,8 @@ def choose(name: str, reading: Reading) -> tuple[Kind, str]:
         return KINDS[reading.input], name
     found, source = identify(name, reading.encoding)
     shown = source_name(name)
+    if found in ("columns", "tagged"):
+        found = _labelled(found, reading, shown)
     if found is None and reading.text_field is not None:  # The caller knows that there are records.
         found = "csv" if sniffing.has_field(source.head, reading.text_field) else None
     if found is None:
@@ -95,6 +98,22 @@ def choose(name: str, reading: Reading) -> tuple[Kind, str]:
 def suffix_of(name: str) -> str:
     stem, suffix = os.path.splitext(name.lower())
     return os.path.splitext(stem)[1] if suffix in _COMPRESSED else suffix
+
+
+def _labelled(found: str, reading: Reading, shown: str) -> str | None:
+    """Where a command expects tokens, a word with its tag may well be meant as one."""
+    if reading.text_field or reading.id_field:
+        return "csv"
+    holds = "word/TAG lines" if found == "tagged" else "columns of words and labels"
+    if reading.default == "tokens":
+        _warn(
+            f"{shown} seems to hold {holds}, whose labels are read as tokens; --input {found} reads the words"
+        )
+        return None
+    _warn(
+        f"{shown} is read as {holds}, as with --input {found}; if that is wrong, give --input {reading.default}"
+    )
+    return found
 
 
 def _stray_html(head: str, shown: str) -> str | None:

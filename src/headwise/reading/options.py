@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from headwise.storage import Bundle
     from headwise.trees import Profile
 
 
@@ -17,8 +18,19 @@ class Reading:
     id_field: str | None = None
     skip_invalid: bool = False
     default: str = "text"  # the kind of a file that is plainly no other
-    profile: Profile | None = None  # says which leaves of a tree are words; None for the one that fits
+    profile: Profile | None = (
+        None  # the model's, which says which leaves of a tree are words: see `profile_for`
+    )
     abbreviations: tuple[str, ...] = ()  # added to those of the tokenizer
 
 
 USUAL = Reading()
+
+
+def with_profile_of(model: Bundle, reading: Reading) -> Reading:
+    """Take from trees the words that this model learned from, if it learned from trees."""
+    if "profile" not in model.metadata:
+        return reading
+    from headwise.trees.profile import Profile
+
+    return replace(reading, profile=Profile(model.metadata["profile"], "the model"))

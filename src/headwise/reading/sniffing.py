@@ -9,6 +9,7 @@ import re
 
 _CONLLU = r"(?:1(?:-\d+)?|0\.1)(?:(?:\t[^\t\n]+){5}|(?: +\S+){5})[\t ]+(?:\d+|_)(?:[\t ]+\S+){3}"
 _SAMPLE = 4096  # characters
+_MOST_COLUMNS = 12  # between spaces, in a file with a token on each line
 CHARACTERS_FOR_A_MARK = 1000  # Text with HTML's marks more often than this is HTML.
 
 BLOCK_TAGS = (
@@ -51,6 +52,26 @@ def conllu(head: str) -> bool:
     from headwise.trees.formats.detection import after_comments
 
     return bool(re.match(_CONLLU, after_comments(head)))
+
+
+def tagged(head: str) -> bool:
+    items = head[:_SAMPLE].split(None, 2)[:2]
+    if not any(all(mark in item for item in items) for mark in "/_|"):
+        return False
+    from headwise.text.tagged import looks_tagged
+
+    return looks_tagged(head)
+
+
+def columns(head: str) -> bool:
+    """Most lines must be short, and have capitals after their first character."""
+    lines = [line for line in head[:_SAMPLE].split("\n")[:-1] if line and not line.startswith("#")]
+    likely = sum(line.count(" ") < _MOST_COLUMNS and not line[1:].islower() for line in lines)
+    if len(lines) < 2 or 2 * likely <= len(lines):
+        return False
+    from headwise.text.tagged import looks_like_columns
+
+    return looks_like_columns(head)
 
 
 def json(head: str) -> bool:

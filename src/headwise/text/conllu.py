@@ -110,6 +110,19 @@ class Sentence:
         return "\n".join([*self.comments, *map("\t".join, self.rows), "\n"]) if self.rows else ""
 
 
+def ranked(lines: str, number: int, rank: int) -> str:
+    """Give one of a sentence's k best analyses its own id: the sentence's id, or else its number, and the rank.
+
+    Only the first analysis opens a document or a paragraph.
+    """
+    if not lines:
+        return lines
+    if rank > 1:
+        lines = re.sub(r"(?m)^#\s*new(doc|par)\b.*\n", "", lines)
+    lines, found = re.subn(r"(?m)^(#\s*sent_id\s*=.*?)[ \t]*$", rf"\g<1>-{rank}", lines, count=1)
+    return lines if found else f"# sent_id = {number}-{rank}\n{lines}"
+
+
 def read_conllu(
     files: StrPath | Iterable[StrPath], *, encoding: str | None = None, skip_invalid: bool = False
 ) -> Iterator[Sentence]:

@@ -27,6 +27,7 @@ _OPENING = 200  # trees of a stream, by which its profile is told
 _FOREIGN_OPENING = 2000  # likewise, if no built-in profile fits: rare marks have to be seen
 _LEAF_SAMPLE = 5000  # trees
 _MARKUP = ("ID", "CODE")
+_LEAF_FIELDS = ("dropped", "lemma_separator", "empty_words", "empty_prefixes", "never_empty_tags")
 _NAMED_EMPTY = re.compile(r"\*(T|ICH|RNR|EXP|exp|PRO|pro|con|arb|OP|0|speaker|hearer)\*")
 _COMPLEMENTISER = "C"  # The Penn historical corpora write a missing "that" as (C 0).
 _QUOTES = ('"', "'")
@@ -82,7 +83,7 @@ def profile_for(trees: Sequence[Tree], model: Profile | None = None) -> Profile:
     """
     if model is not None and model not in map(Profile.load, BUILT_IN):
         return model
-    return built_in_profile(trees) or _adapted(trees[:_FOREIGN_OPENING])
+    return built_in_profile(trees) or _adapted(trees[:_FOREIGN_OPENING], Profile.load(), ADAPTED, marks=True)
 
 
 def profile_of_stream(trees: Iterable[Tree], model: Profile | None = None) -> tuple[Profile, Iterator[Tree]]:
@@ -94,20 +95,39 @@ def profile_of_stream(trees: Iterable[Tree], model: Profile | None = None) -> tu
     return profile_for(first, model), chain(first, rest)
 
 
-def _adapted(trees: Sequence[Tree]) -> Profile:
-    english, syntax = Profile.load(), _leaf_syntax(trees)
-    leaves = Profile({**syntax, "head_rules": {}})
-    punctuation, _, _ = _punctuation([normalise(tree, leaves) for tree in trees])
-    marks = _names(punctuation | english.punctuation_tags)
-    return Profile({**english.to_dict(), **syntax, "name": ADAPTED, "punctuation_tags": marks})
+def _adapted(trees: Sequence[Tree], base: Profile, name: str, *, marks: bool) -> Profile:
+    """`base` with the trees' own syntax of leaves and, if asked, with their punctuation too."""
+    syntax = _leaf_syntax(trees)
+    data = {key: value for key, value in base.to_dict().items() if key not in _LEAF_FIELDS}
+    if marks:
+        leaves = Profile({**syntax, "head_rules": {}})
+        punctuation, _, _ = _punctuation([normalise(tree, leaves) for tree in trees])
+        data["punctuation_tags"] = _names(punctuation | base.punctuation_tags)
+    return Profile({**data, **syntax, "name": name})
+
+
+def _with_own_leaves(profile: Profile, trees: Sequence[Tree]) -> Profile:
+    """Treebanks that share their labels still differ in ids, lemmas and empty elements."""
+    syntax = _leaf_syntax(trees)
+    markup = set(syntax["dropped"].split())
+    if profile.lemma_separator is None:
+        differs = not markup <= profile.dropped or "empty_prefixes" in syntax
+    else:  # A parser's output has no lemmas either, but nor has it markup.
+        differs = bool(markup) and "lemma_separator" not in syntax
+    return _adapted(trees, profile, profile.name, marks=bool(profile.lemma_separator)) if differs else profile
 
 
 def built_in_profile(trees: Sequence[Tree]) -> Profile | None:
-    """The built-in profile that knows nearly all of the trees' categories and most of their tags."""
+    """The built-in profile that knows nearly all of the trees' categories and most of their tags.
+
+    If their leaves are written in another way, it is a copy that knows this.
+    """
     tags: Counter[str] = Counter()
     labels: Counter[str] = Counter()
-    for tree in trees[:: len(trees) // _OPENING + 1]:
-        _, found, phrases = _walk.flatten(tree)
+    sample, starred = trees[:: len(trees) // _OPENING + 1], False
+    for tree in sample:
+        words, found, phrases = _walk.flatten(tree)
+        starred = starred or " *" in f" {' '.join(words)}"
         tags.update(found)
         labels.update(label for label, _, _ in phrases)
     for profile in map(Profile.load, BUILT_IN):
@@ -119,9 +139,10 @@ def built_in_profile(trees: Sequence[Tree]) -> Profile | None:
         }
         known |= profile.other_labels
         known.update(*(names for rule in profile.head_rules.values() for _, step in rule for names in step))
-        ignored = {*WRAPPERS, EMPTY_TAG, *profile.dropped, *profile.spliced}
+        ignored = {*WRAPPERS, EMPTY_TAG, *_MARKUP, *profile.dropped, *profile.spliced}
         if _share(labels, known, ignored) >= _KNOWN_PHRASES and _share(tags, known, ignored) >= _KNOWN_TAGS:
-            return profile
+            is_plain = "ID" not in tags and (EMPTY_TAG in tags or not starred)
+            return profile if is_plain else _with_own_leaves(profile, sample)
     return None
 
 

@@ -83,6 +83,18 @@ def tagged_words(tree: Tree, profile: Profile) -> tuple[list[str], list[str]]:
     return _walk.overt_words(tree, profile.dropped, EMPTY_TAG, Profile.split_label)
 
 
+def has_words(tree: Tree, profile: Profile) -> bool:
+    """Whether anything is left of the tree once it is normalised. The first leaf usually tells."""
+    node = tree
+    while node.children and node.label.partition("-")[0] not in profile.dropped:
+        if node.is_preterminal:
+            if not profile.is_empty(node):
+                return True
+            break
+        node = node.children[0]
+    return bool(tagged_words(tree, profile)[0])
+
+
 @functools.lru_cache(maxsize=4096)
 def _relabel(label: str, keep_function_tags: bool) -> tuple[str, str, int | None]:
     category, tags, index = Profile.split_label(label)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from headwise._core.origins import Origins
 from headwise.errors import InputError
 from headwise.reading.formats.plain import by_line
 from headwise.reading.source import Source
@@ -14,41 +15,63 @@ from headwise.text.tokenizer import Tokenizer
 
 if TYPE_CHECKING:
     from headwise.text.conllu import Sentence
+    from headwise.text.tagged.columns import Block, ColumnFile
+
+_TOKENS_TO_JUDGE = 8192  # of a treebank, by which its profile is told however small the batches are
 
 
 def tagged(source: Source, tokenizer: Tokenizer, size: int) -> Iterator[TokenBatch]:
-    from headwise.text.tagged import parse_tagged
+    from headwise.text.tagged import parse_tagged, tag_separator
+
+    separator = None
 
     def pack(chunk: bytes) -> TokenBatch:
-        tokens, tags = zip(*map(parse_tagged, chunk[:-1].decode().split("\n")), strict=True)
+        nonlocal separator
+        text = chunk[:-1].decode()
+        if separator is None and text.strip():
+            separator = tag_separator(text) or "/"
+        tokens, tags = zip(*(parse_tagged(line, separator or "/") for line in text.split("\n")), strict=True)
         return TokenBatch.from_tokens(tokens, tags, escaped=False)
 
     return by_line(source, pack)
 
 
 def columns(source: Source, tokenizer: Tokenizer, size: int) -> Iterator[TokenBatch]:
-    from headwise.text.tagged import read_columns
+    return (batch for batch, _, _ in column_batches(source, size) if len(batch))
 
-    reading, first = source.reading, 0
-    sentences = read_columns(source.name, reading.encoding, at_least=1, skip_invalid=reading.skip_invalid)
-    for group in grouped(sentences, lambda columns: len(columns[0]), source.group(size)):
-        tags = [columns[1] for columns in group] if len(group[0]) > 1 else None
-        yield TokenBatch.from_tokens([columns[0] for columns in group], tags, escaped=False, first=first)
-        first += len(group)
+
+def column_batches(source: Source, size: int) -> Iterator[tuple[TokenBatch, ColumnFile, list[Block]]]:
+    """Yield each batch with the lines that it came from. It has a sentence for each block that has rows."""
+    from headwise.text.tagged import ColumnFile
+
+    file, first = ColumnFile(source.name, source.reading.encoding, at_least=1), 0
+    for group in grouped(file.blocks(source.skipper), lambda block: len(block.lines), source.group(size)):
+        full = [block for block in group if block.rows]
+        tags = None
+        if full and file.layout.label_columns(width := len(full[0].rows[0])):
+            tags = [block.column(file.place_of(None, width)) for block in full]
+        try:
+            batch = TokenBatch.from_tokens(map(file.words, full), tags, escaped=False, first=first)
+        except InputError as error:
+            error.source = source.shown
+            raise
+        lines = [block.line + block.places[0] for block in full]
+        batch.origins = Origins(source.file, range(first + 1, first + 1 + len(full)), lines)
+        first += len(full)
+        yield batch, file, group
 
 
 def trees(source: Source, tokenizer: Tokenizer, size: int) -> Iterator[TokenBatch]:
-    from headwise.trees import Profile, read_trees
-    from headwise.trees.induction import built_in_profile
+    from headwise.trees import read_trees
+    from headwise.trees.induction import ADAPTED, profile_for
     from headwise.trees.normalising import tagged_words
 
-    reading = source.reading
+    reading, profile = source.reading, None
     found = read_trees(source.name, encoding=reading.encoding, skip_invalid=reading.skip_invalid)
-    profile = reading.profile
-    for group in grouped(found, lambda tree: len(tree.leaves()), source.group(size)):
-        profile = profile or built_in_profile(group)
-        rules = profile or Profile.load()
-        yield TokenBatch.from_tokens([tagged_words(tree, rules)[0] for tree in group], escaped=False)
+    for group in grouped(found, lambda tree: len(tree.leaves()), source.group(max(size, _TOKENS_TO_JUDGE))):
+        if profile is None or profile.name == ADAPTED:  # Later trees may be the first to show their markup.
+            profile = profile_for(group, reading.profile)
+        yield TokenBatch.from_tokens([tagged_words(tree, profile)[0] for tree in group], escaped=False)
 
 
 def conllu(source: Source, tokenizer: Tokenizer, size: int) -> Iterator[TokenBatch]:

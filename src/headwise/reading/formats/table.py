@@ -29,7 +29,12 @@ class _Shape(NamedTuple):
     titles: int  # rows above those
 
 
-def rows(source: Source) -> Iterator[Row]:
+def cell_rows(source: Source) -> Iterator[tuple[int, list[str]]]:
+    """Yield the cells of each row that is not blank, after its line, for a caller that finds its own header."""
+    return _opened(source)[1]
+
+
+def _opened(source: Source) -> tuple[_Shape, Iterator[tuple[int, list[str]]]]:
     name = source.name
     if not isinstance(name, Peeked):
         name = peek(name, source.reading.encoding, lambda head: head.count("\n") > 1)
@@ -38,7 +43,11 @@ def rows(source: Source) -> Iterator[Row]:
     if delimiter:
         next(lines)
     shape = _shape(head, delimiter or _DELIMITERS, "\t" if suffix_of(name) in (".tsv", ".tab") else ",")
-    found = _records(lines, shape.delimiter, source)
+    return shape, _records(lines, shape.delimiter, source)
+
+
+def rows(source: Source) -> Iterator[Row]:
+    shape, found = _opened(source)
     if (first := next(itertools.islice(found, shape.titles, None), None)) is None:
         return
     if shape.titles:

@@ -13,6 +13,7 @@ from headwise.errors import InputError
 DOCUMENT_START = "-DOCSTART-"
 
 _SAMPLE_LINES = 200
+_LONG_WORD = 40  # characters
 _MOST_TITLE_LINES = 5  # above a header
 _NEARLY_ALL = 0.9
 _WORD_NAME = re.compile(r"(?i)(word|token|term|form|word.?form|text|orth|surface|wort|mot|palabra)s?")
@@ -126,7 +127,12 @@ def looks_like_columns(head: str) -> bool:
     if width < 2 or len(full) < max(least, _NEARLY_ALL * len(rows)):
         return False
     words = [row[layout.words] for row in full]
-    if 2 * sum(" " in word or len(word) > 40 for word in words) > len(words) or all(map(str.isupper, words)):
+    phrases = (
+        sum(" " in cell or len(cell) > _LONG_WORD for cell in cells) for cells in zip(*full, strict=True)
+    )
+    if any(2 * count > len(full) for place, count in enumerate(phrases) if place != layout.sentences):
+        return False
+    if all(map(str.isupper, words)):
         return False
     tagged = [
         all(_TAG.fullmatch(row[place]) for row in full) and any(row[place][:1].isalpha() for row in full)

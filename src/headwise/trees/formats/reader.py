@@ -74,14 +74,16 @@ def scan_trees(
     encoding: str | None = None,
     skip_invalid: bool = False,
     sieve: Sieve | None = None,
+    gaps: bool = False,
 ) -> Iterator[Any]:
     """As `read_trees`, but leave each top node as it is; one without a label has the label "".
 
-    What `sieve` returns for an entry in brackets comes out in place of its trees: see `Scanner`.
+    What `sieve` returns for an entry in brackets comes out in place of its trees: see `Scanner`. With `gaps`,
+    None comes out in place of each tree that is skipped.
     """
     names = [files] if isinstance(files, str | os.PathLike) else list(files)
     found = [(name, os.path.isdir(given)) for given in names for name in expand(given)]
-    return _valid_trees(found, encoding, skip_invalid, sieve)
+    return _valid_trees(found, encoding, skip_invalid, sieve, gaps)
 
 
 def rooted(tree: Tree) -> Tree:
@@ -96,7 +98,7 @@ def rooted(tree: Tree) -> Tree:
 
 
 def _valid_trees(
-    files: list[tuple[str, bool]], encoding: str | None, skip_invalid: bool, sieve: Sieve | None
+    files: list[tuple[str, bool]], encoding: str | None, skip_invalid: bool, sieve: Sieve | None, gaps: bool
 ) -> Iterator[Any]:
     crossings = _Crossings()
     with Skipper(skip_invalid, "tree") as skipper:
@@ -107,6 +109,7 @@ def _valid_trees(
                 for entry in () if file is None else _entries(file, source, sieve, crossings):
                     if isinstance(entry, InputError):
                         skipper.reject(entry, source, None)
+                        yield from [None] * gaps
                     else:
                         yield entry
             except InputError as error:

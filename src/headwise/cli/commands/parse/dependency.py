@@ -13,7 +13,7 @@ from headwise.cli.output import Job
 from headwise.cli.pictures import arcs_section, as_one_picture, as_page
 from headwise.dependency import DependencyParser
 from headwise.dependency.formats import Writer
-from headwise.reading.options import Reading
+from headwise.reading.options import Reading, with_profile_of
 from headwise.reading.sentences import BATCH_TOKENS, read_batches
 from headwise.storage import Bundle
 from headwise.text.arcs import arcs_picture
@@ -37,7 +37,11 @@ class DependencyJob(Job):
                 f"a dependency model cannot write {format}: use --format conllu, json, svg or html"
             )
         self.writer = Writer(DependencyParser(bundle), format, kbest, min_confidence)
-        self.reading, self.suffix, self.threads = reading, FORMATS[format].suffix, threads
+        self.reading, self.suffix, self.threads = (
+            with_profile_of(bundle, reading),
+            FORMATS[format].suffix,
+            threads,
+        )
 
     def read(self, files: Sequence[str]) -> Iterable[TokenBatch]:
         tokens = max(BATCH_TOKENS // (self.writer.kbest or 1), 1)

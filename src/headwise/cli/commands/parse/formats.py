@@ -23,9 +23,14 @@ class Parsed(NamedTuple):
 
         return [shown_tree(parse, self.min_confidence) for parse in self.parses]
 
-    def sent_ids(self) -> list[str]:
-        ranks = range(1, len(self.parses) + 1)
-        return [f"{self.number}-{rank}" if self.listed else str(self.number) for rank in ranks]
+    def conllu(self, write: Callable[[Parse, int], object]) -> str:
+        """What `write` makes of each parse and the sentence's number, each with its own sent_id."""
+        from headwise.text.conllu import ranked
+
+        blocks = (str(write(parse, self.number)) for parse in self.parses)
+        if not self.listed:
+            return "".join(blocks)
+        return "".join(ranked(block, self.number, rank) for rank, block in enumerate(blocks, 1))
 
 
 class Format(NamedTuple):
@@ -55,12 +60,11 @@ def _json(sentence: Parsed) -> str:
 def _conllu(sentence: Parsed) -> str:
     from headwise.parsing.formats import as_conllu
 
-    return "".join(map(as_conllu, sentence.parses, sentence.sent_ids()))
+    return sentence.conllu(as_conllu)
 
 
 def _universal(sentence: Parsed) -> str:
-    ids = sentence.sent_ids()
-    return "".join(str(parse.to_universal(id)) for parse, id in zip(sentence.parses, ids, strict=True))
+    return sentence.conllu(lambda parse, number: parse.to_universal(number))
 
 
 def _universal_batch(parsed: ParsedBatch, first: int) -> bytes:

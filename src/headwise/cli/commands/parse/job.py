@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -53,6 +53,7 @@ class ParseJob(Job):
         confidence = options["confidence"] or options["min_confidence"] is not None
         details = Details(options["function_tags"], options["traces"], confidence)
         parser = BatchParser(Parser(bundle, options["preset"]), details, options["kbest"])
+        input = replace(input, reading=replace(input.reading, profile=parser.parser.profile))
         return cls(parser, options["format"] or "ptb", input, options["min_confidence"], options["threads"])
 
     def read(self, files: Sequence[str]) -> Iterable[TokenBatch | Lattice]:
