@@ -19,7 +19,7 @@ MEASURES = (resources.files("headwise.data") / "patterns" / "complexity.txt").re
 
 def use(matches):
     for match in matches:
-        assert str(match) == str(match.node) or isinstance(match.node, str)
+        assert str(match) == str(match.node) or isinstance(match.node, str), (str(match), str(match.node))
         assert match.start <= match.end
         assert match.char_end - match.char_start == len(match.text)
         match.named, match.variables, match.context  # noqa: B018

@@ -17,6 +17,7 @@ from headwise.reading.source import Files, Source
 from headwise.trees import Profile, Tree
 from headwise.trees.formats.reader import rooted, scan_trees
 from headwise.trees.induction import built_in_profile, profile_for, profile_of_stream
+from headwise.trees.search._flat import FlatTree
 from headwise.trees.search._matcher import Matcher
 from headwise.trees.search.matches import MatchedSentence
 from headwise.trees.search.program import Program
@@ -86,7 +87,7 @@ class Searcher:
         yield Tally(None, None, matcher.take_counts())
 
     def _treebank(self, source: Source) -> Iterator[MatchedSentence | Tally]:
-        matcher, reading, file = self._matcher, source.reading, source.file
+        matcher, program, reading, file = self._matcher, self._program, source.reading, source.file
         entries = scan_trees(
             source.name, encoding=reading.encoding, skip_invalid=reading.skip_invalid, sieve=matcher.sieve
         )
@@ -97,9 +98,11 @@ class Searcher:
             matcher.profile = profile_for(opening) if opening else None
             entries = itertools.chain(opening, entries)
         for number, found in enumerate(entries, 1):
-            if found is not False and (
-                not isinstance(found, Tree) or (found := matcher.search(rooted(found)))
-            ):
+            if found is False:
+                continue
+            if type(found) is FlatTree:
+                yield MatchedSentence(found, program, file, None, number)
+            elif found := matcher.search(rooted(found)) if isinstance(found, Tree) else found:
                 yield self._sentence(found, file, None, number)
         yield Tally(file, None, matcher.take_counts())
 

@@ -4,7 +4,7 @@ cimport cython
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free, malloc, realloc
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcmp, memcpy, memset, strchr
 
 from headwise._core.memory cimport reserve
 
@@ -25,15 +25,42 @@ cdef uint64_t MIXER = 0x9E3779B97F4A7C15ULL  # 2**64 over the golden ratio
 cdef tuple FIRST_SYMBOLS = tuple(dict.fromkeys((ROOT, *WRAPPERS)))
 cdef int32_t N_WRAPPERS = len(FIRST_SYMBOLS)
 
-cdef uint8_t IN_SYMBOL[256]
-cdef uint8_t IS_SPACE[256]
-for _byte in range(256):
-    IS_SPACE[_byte] = _byte in b" \t\n\v\f\r"
-    IN_SYMBOL[_byte] = _byte not in b" \t\n\v\f\r()\0"
+cdef uint64_t ONES = 0x0101010101010101ULL  # in each byte
 
 
-cdef inline uint64_t extended(uint64_t key, uint8_t byte) noexcept:
-    return (key << 8 | byte) + (key >> 56) * MIXER
+cdef inline uint64_t eight_bytes(const uint8_t* text) noexcept:
+    """The first is the lowest, on any machine. Compilers make this one load."""
+    return (
+        <uint64_t>text[0] | <uint64_t>text[1] << 8 | <uint64_t>text[2] << 16 | <uint64_t>text[3] << 24
+        | <uint64_t>text[4] << 32 | <uint64_t>text[5] << 40 | <uint64_t>text[6] << 48 | <uint64_t>text[7] << 56
+    )
+
+
+cdef inline const uint8_t* symbol_end(const uint8_t* text, uint64_t* key) noexcept:
+    """Find the next round bracket, space or control character, eight bytes at a time, and the key up to it."""
+    cdef uint64_t piece, brackets, stops, kept
+    key[0] = 0
+    while True:
+        piece = eight_bytes(text)
+        brackets = (piece | ONES) ^ (ONES * c')')  # ( and ) differ only in their lowest bit.
+        # A subtraction borrows from the high bit of a byte that is too small. The lowest such byte is exact.
+        stops = ((piece - ONES * (c' ' + 1)) & ~piece | (brackets - ONES) & ~brackets) & (ONES << 7)
+        kept = (((stops & (~stops + 1)) >> 7) - 1)  # all bits of the bytes before it
+        key[0] = key[0] * MIXER + (piece & kept)
+        if stops:
+            return text + ((kept & ONES) * ONES >> 56)
+        text += 8
+
+
+cdef inline const uint8_t* past_spaces(const uint8_t* text) noexcept:
+    while text[0] == c' ' or c'\t' <= text[0] <= c'\r':
+        text += 1
+    return text
+
+
+cdef inline void attach(FlatNodeC* nodes, int32_t node, int32_t symbol, int32_t parent, bint is_word) noexcept:
+    nodes[node] = FlatNodeC(symbol, parent, node + 1, nodes[parent].last, NO_NODE, is_word)
+    nodes[parent].last = node
 
 
 @cython.final
@@ -51,12 +78,12 @@ cdef class Symbols:
     def __dealloc__(self):
         free(self.slots)
 
-    cdef int32_t find(self, const uint8_t* text, int32_t size, uint64_t key) except -1:
+    cdef inline int32_t find(self, const uint8_t* text, int32_t size, uint64_t key) except -1:
         cdef uint64_t place = key * MIXER >> self.shift
         cdef SymbolSlotC* slot = self.slots + place
         while slot.symbol != NO_NODE:
             if slot.key == key and slot.size == size and (
-                size <= 8 or memcmp(PyBytes_AsString(self.spellings[slot.symbol]), text, size) == 0
+                size < 8 or memcmp(PyBytes_AsString(self.spellings[slot.symbol]), text, size) == 0
             ):
                 return slot.symbol
             place = (place + 1) & (~<uint64_t>0 >> self.shift)
@@ -92,25 +119,47 @@ cdef class Symbols:
 
     cdef int32_t named(self, str text) except -1:
         cdef bytes spelling = text.encode("utf-8", "surrogatepass")
+        cdef bytes padded = spelling + bytes(8)
         cdef uint64_t key = 0
-        cdef uint8_t byte
-        for byte in spelling:
-            key = extended(key, byte)
+        cdef Py_ssize_t at
+        for at in range(0, len(spelling) + 1, 8):
+            key = key * MIXER + eight_bytes(<const uint8_t*>padded + at)
         return self.find(spelling, len(spelling), key)
 
+    cdef int32_t of_item(self, item) except -1:
+        """The symbol of a Tree's label, or of a word."""
+        cdef bint is_word = isinstance(item, str)
+        cdef dict known = self.of_word if is_word else self.of_label
+        text = item if is_word else item.label
+        symbol = known.get(text)
+        if symbol is None:
+            symbol = known[text] = self.named(str(escape_token(text).rstrip(" ") if is_word else spell_label(text)))
+        return symbol
+
     cdef bytes printed_word(self, int32_t symbol):
-        cdef uint8_t byte
         if self.printed[symbol] is None:
             printed = self.spellings[symbol]
-            for byte in <bytes>self.spellings[symbol]:
-                if byte < c' ' or byte >= c'{' or byte in b"-[]\\":
-                    printed = escape_token(unescape_token(self.texts[symbol])).encode("utf-8", "surrogatepass")
-                    break
+            if not is_plain(printed, b"-[]{}\\"):
+                printed = escape_token(unescape_token(self.texts[symbol])).encode("utf-8", "surrogatepass")
             self.printed[symbol] = printed
         return self.printed[symbol]
 
+    cdef bytes printed_label(self, int32_t symbol):
+        if is_plain(self.spellings[symbol], b""):
+            return self.spellings[symbol]
+        return spell_label(self.texts[symbol]).encode("utf-8", "surrogatepass")
+
     cdef bint is_full(self) noexcept:
         return len(self.spellings) + len(self.hidden) > MOST_SYMBOLS or self.bytes_held > MOST_BYTES
+
+
+cdef inline bint is_plain(bytes spelling, const char* special) noexcept:
+    """Whether it is ASCII without any of the special characters."""
+    cdef uint8_t byte
+    for byte in spelling:
+        if byte >= 0x80 or (special[0] and strchr(special, byte) != NULL):
+            return False
+    return True
 
 
 cdef inline void settle(SymbolSlotC* slots, int shift, SymbolSlotC entry) noexcept:
@@ -128,89 +177,104 @@ cdef class FlatTree:
         free(self.nodes)
         free(self.words_before)
 
-    cdef int32_t append(self, int32_t symbol, int32_t parent) except -1:
-        cdef int32_t node = self.size
-        if <size_t>node == self.capacity and not reserve(&self.nodes, &self.capacity, node + 64, sizeof(FlatNodeC)):
+    cdef int start(self, size_t most_nodes, int32_t root) except -1:
+        if not reserve(&self.nodes, &self.capacity, most_nodes, sizeof(FlatNodeC)):
             raise MemoryError()
-        self.nodes[node] = FlatNodeC(symbol, parent, node + 1, NO_NODE, NO_NODE, False)
-        if parent != NO_NODE:
-            self.nodes[node].previous = self.nodes[parent].last
-            self.nodes[parent].last = node
-        self.size += 1
-        return node
-
-    cdef int scan(self, const uint8_t* text, Py_ssize_t at, Py_ssize_t end) except -1:
-        """Read a bytes object's stretch under ROOT. Return 0 unless it is just one tree of the Penn shape."""
-        cdef int32_t symbol, node, top = 0, open_node = NO_NODE
-        cdef Py_ssize_t start
-        cdef uint64_t key
-        cdef bint labels
-        if end - at > PLAIN_BYTES or text[at] != c'(':
-            return 0
-        self.size, self.objects, self.counted = 0, None, False
-        self.append(0, NO_NODE)
-        while at < end:
-            if text[at] == c')':
-                if self.nodes[open_node].last == NO_NODE:
-                    return 0
-                self.nodes[open_node].end = self.size
-                at += 1
-                if open_node == top:
-                    self.nodes[0].end = self.size
-                    while at < end and IS_SPACE[text[at]]:
-                        at += 1
-                    return at == end
-                open_node = self.nodes[open_node].parent
-                while IS_SPACE[text[at]]:
-                    at += 1
-                continue
-            labels = text[at] == c'('
-            at += labels
-            while IS_SPACE[text[at]]:
-                at += 1
-            start, key = at, 0
-            while IN_SYMBOL[text[at]]:
-                key = extended(key, text[at])
-                at += 1
-            symbol = self.symbols.find(text + start, <int32_t>(at - start), key)
-            if not labels:
-                if at == start or open_node == 0 or self.nodes[open_node].last != NO_NODE:
-                    return 0
-                node = self.append(symbol, open_node)
-                self.nodes[node].is_word = True
-            elif open_node == NO_NODE:
-                open_node = top = 0 if symbol < N_WRAPPERS else self.append(symbol, 0)
-            elif at == start or (symbol < N_WRAPPERS and open_node == 0):
-                return 0
-            else:
-                open_node = self.append(symbol, open_node)
-            while IS_SPACE[text[at]]:
-                at += 1
-            if not labels and text[at] != c')':
-                return 0
+        self.nodes[0] = FlatNodeC(root, NO_NODE, 1, NO_NODE, NO_NODE, False)
+        self.size, self.objects, self.counted, self.source = 1, None, False, None
         return 0
 
-    cdef int load(self, tree) except -1:
+    cdef int scan(self, bytes source, Py_ssize_t offset, Py_ssize_t size) except -1:
+        """Read a tree, and put it under ROOT. Return 0 unless the text is just one tree of the Penn shape.
+
+        The text ends with ) and is followed by SLACK bytes that may be read.
+        """
+        cdef const uint8_t* origin = <const uint8_t*>source + offset
+        cdef const uint8_t* text = origin
+        cdef const uint8_t* end = text + size
+        cdef const uint8_t* start
         cdef Symbols symbols = self.symbols
-        cdef list pending = [(tree, NO_NODE)]
-        cdef int32_t node, parent
-        self.size, self.objects, self.counted = 0, [], False
+        cdef int32_t symbol, top = 0, count = 1, parent = NO_NODE
+        cdef uint64_t key
+        if size > PLAIN_BYTES or text[0] != c'(':
+            return 0
+        self.start(size + 1, 0)
+        self.source, self.origin = source, origin
+        cdef FlatNodeC* nodes = self.nodes
+        while True:
+            start = past_spaces(text + 1)  # The label follows a bracket.
+            text = symbol_end(start, &key)
+            symbol = symbols.find(start, <int32_t>(text - start), key)
+            if parent == NO_NODE and symbol < N_WRAPPERS:
+                parent = 0
+            elif text == start or (parent == 0 and symbol < N_WRAPPERS):
+                return 0
+            else:
+                top |= parent == NO_NODE
+                attach(nodes, count, symbol, max(parent, 0), False)
+                parent, count = count, count + 1
+            start = past_spaces(text + (text[0] == c' '))
+            if start[0] == c'(':
+                text = start
+                continue
+            text = symbol_end(start, &key)
+            if text == start or parent == 0:
+                return 0
+            attach(nodes, count, <int32_t>(origin - start), parent, True)
+            count += 1
+            text = past_spaces(text)
+            if text[0] != c')':
+                return 0
+            while text[0] == c')':
+                nodes[parent].end = count
+                if parent == top or text + 1 == end:
+                    self.size = nodes[0].end = count
+                    return parent == top and text + 1 == end
+                parent = nodes[parent].parent
+                text = past_spaces(text + 1 + (text[1] == c' '))
+            if text[0] != c'(':
+                return 0
+
+    cdef int32_t symbol(self, int32_t node) except -1:
+        cdef const uint8_t* start
+        cdef int32_t size
+        cdef uint64_t key
+        if self.nodes[node].symbol < 0:
+            start = self.origin - self.nodes[node].symbol
+            size = <int32_t>(symbol_end(start, &key) - start)
+            self.nodes[node].symbol = self.symbols.find(start, size, key)
+        return self.nodes[node].symbol
+
+    cdef str text(self, int32_t node):
+        """As brackets spell it."""
+        return self.symbols.texts[self.symbol(node)]
+
+    cdef FlatTree copy(self):
+        cdef FlatTree tree = FlatTree.__new__(FlatTree)
+        tree.nodes = <FlatNodeC*>malloc(self.size * sizeof(FlatNodeC))
+        if tree.nodes == NULL:
+            raise MemoryError()
+        memcpy(tree.nodes, self.nodes, self.size * sizeof(FlatNodeC))
+        tree.size, tree.symbols, tree.objects = self.size, self.symbols, self.objects
+        tree.profile, tree.rows, tree.source, tree.origin = self.profile, self.rows, self.source, self.origin
+        return tree
+
+    cdef int load(self, tree) except -1:
+        cdef list objects = [tree], pending = [(child, 0) for child in reversed(tree.children)]
+        cdef int32_t node, parent, symbol
+        self.start(1, self.symbols.of_item(tree))
         while pending:
             item, parent = pending.pop()
-            self.objects.append(item)
-            if isinstance(item, str):
-                symbol = symbols.of_word.get(item)
-                if symbol is None:
-                    symbol = symbols.of_word[item] = symbols.named(str(escape_token(item)).rstrip(" "))
-                node = self.append(symbol, parent)
-                self.nodes[node].is_word = True
-                continue
-            symbol = symbols.of_label.get(item.label)
-            if symbol is None:
-                symbol = symbols.of_label[item.label] = symbols.named(str(spell_label(item.label)))
-            node = self.append(symbol, parent)
-            for child in reversed(item.children):
-                pending.append((child, node))
+            node, symbol = self.size, self.symbols.of_item(item)
+            if not reserve(&self.nodes, &self.capacity, node + 1, sizeof(FlatNodeC)):
+                raise MemoryError()
+            attach(self.nodes, node, symbol, parent, isinstance(item, str))
+            objects.append(item)
+            self.size += 1
+            if not self.nodes[node].is_word:
+                for child in reversed(item.children):
+                    pending.append((child, node))
+        self.objects = objects
         for node in range(self.size - 1, -1, -1):
             if self.nodes[node].last != NO_NODE:
                 self.nodes[node].end = self.nodes[self.nodes[node].last].end
@@ -220,16 +284,15 @@ cdef class FlatTree:
         """Whether a node other than a word is an empty element or markup."""
         cdef bint is_tag = self.nodes[node].last != NO_NODE and self.nodes[node + 1].is_word
         cdef int64_t key = self.nodes[node].symbol * 2 + is_tag
-        profile, texts = self.profile, self.symbols.texts
         cdef bint by_word = is_tag and self.words_can_hide
         if by_word:
-            key |= <int64_t>(self.nodes[node + 1].symbol + 1) << 32
+            key |= <int64_t>(self.symbol(node + 1) + 1) << 32
         hidden = self.symbols.hidden.get(key)
         if hidden is None:
-            label = texts[self.nodes[node].symbol]
+            label, profile = self.text(node), self.profile
             hidden = label == EMPTY_TAG or (label if is_tag else profile.split_label(label)[0]) in profile.dropped
             if by_word and not hidden:
-                hidden = profile.is_empty(Tree(label, unescape_token(texts[self.nodes[node + 1].symbol])))
+                hidden = profile.is_empty(Tree(label, self.label(node + 1)))
             self.symbols.hidden[key] = hidden
         return hidden
 
@@ -263,9 +326,9 @@ cdef class FlatTree:
         cdef bytes spelling
         for node in range(top, nodes[top].end):
             if nodes[node].is_word:
-                spelling = self.symbols.printed_word(nodes[node].symbol)
+                spelling = self.symbols.printed_word(self.symbol(node))
             else:
-                spelling = <bytes>self.symbols.spellings[nodes[node].symbol]
+                spelling = self.symbols.printed_label(nodes[node].symbol)
             size = put(out, size, b" ", node != top)
             size = put(out, size, b"(", not nodes[node].is_word)
             size = put(out, size, spelling, len(spelling))
@@ -285,7 +348,7 @@ cdef class FlatTree:
     def label(self, int32_t node):
         """A node's label, or the word that it is."""
         self.check(node)
-        text = self.symbols.texts[self.nodes[node].symbol]
+        text = self.text(node)
         return unescape_token(text) if self.nodes[node].is_word else text
 
     def subtree(self, int32_t node):
@@ -299,7 +362,7 @@ cdef class FlatTree:
         cdef list children, objects = [None] * self.size
         cdef int32_t node, child
         for node in range(self.size - 1, -1, -1):
-            text = self.symbols.texts[self.nodes[node].symbol]
+            text = self.text(node)
             if self.nodes[node].is_word:
                 objects[node] = unescape_token(text) if "-" in <str>text else text
                 continue
@@ -324,7 +387,7 @@ cdef class FlatTree:
         self.count_words()
         for node in range(self.size):
             if self.words_before[node + 1] > self.words_before[node]:
-                text = self.symbols.texts[self.nodes[node].symbol]
+                text = self.text(node)
                 words.append(unescape_token(text) if "-" in <str>text else text)
         return words
 

@@ -7,7 +7,7 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
 from headwise._core.memory cimport reserve
-from headwise.trees.search._flat cimport NO_NODE, FlatNodeC, FlatTree, Symbols
+from headwise.trees.search._flat cimport NO_NODE, SLACK, FlatNodeC, FlatTree, Symbols
 from headwise.trees.search._relations cimport Relation, one, related
 
 from headwise.errors import LimitError
@@ -48,6 +48,7 @@ cdef struct StepC:
     Relation relation
     int32_t number
     bint or_self
+    bint has_children       # the target must, so no word need be looked up
     int32_t test, via       # descriptions: of the target, and of the nodes in a chain
     int32_t slot
     bint negated, basic
@@ -102,7 +103,7 @@ cdef class Matcher:
     cdef bint remembers
 
     def __cinit__(self, program, profile, bint keeps):
-        self.profile, self.keeps = profile, keeps
+        self.profile, self.keeps, self.tree = profile, keeps, FlatTree.__new__(FlatTree)
         self.descriptions, self.starts = list(program.descriptions), list(program.starts)
         self.counts = [0] * len(self.starts)
         self.n_names, self.n_slots = len(program.names), len(program.names) + len(program.variables)
@@ -128,8 +129,16 @@ cdef class Matcher:
         """Search the bracketed tree in `buffer[start:end]`. None if it is not plain, or no profile is set yet."""
         if self.profile is None or not 0 <= start < end <= len(buffer):
             return None
+        cdef const uint8_t* text = buffer
+        while end > start + 1 and (text[end - 1] == c' ' or c'\t' <= text[end - 1] <= c'\r'):
+            end -= 1
+        if text[end - 1] != c')':
+            return None
+        if end + SLACK > len(buffer):
+            buffer = buffer[start:end] + bytes(SLACK)
+            start, end = 0, end - start
         self.prepare()
-        return self.outcome() if self.tree.scan(buffer, start, end) else None
+        return self.outcome() if self.tree.scan(buffer, start, end - start) else None
 
     def search(self, tree):
         """Search a Tree."""
@@ -145,8 +154,6 @@ cdef class Matcher:
     cdef int prepare(self) except -1:
         if self.symbols is None or self.symbols.is_full():
             self.symbols, self.n_verdicts, self.captures, self.heads = Symbols(), 0, {}, {}
-        if self.tree is None:
-            self.tree = FlatTree.__new__(FlatTree)
         self.tree.symbols, self.tree.profile = self.symbols, self.profile
         return 0
 
@@ -166,10 +173,7 @@ cdef class Matcher:
                 self.match_all(pattern)
         except LimitError as error:
             return error
-        if tree.rows is None:
-            return False
-        self.tree = None
-        return tree
+        return False if tree.rows is None else tree.copy()
 
     cdef int cover_symbols(self) except -1:
         cdef size_t size = len(self.symbols.texts) * <size_t>self.n_tests
@@ -182,11 +186,12 @@ cdef class Matcher:
 
     cdef int match_all(self, Py_ssize_t pattern) except -1:
         cdef int32_t node, start, test, count = 0
-        start, test = self.starts[pattern]
+        cdef bint has_children
+        start, test, has_children = self.starts[pattern]
         self.budget, self.spent, self.stack_size = SIGNAL_STEPS, 0, 0
         self.unwind(0)
         for node in range(self.tree.size):
-            if self.passes(test, node):
+            if not (has_children and self.tree.nodes[node].is_word) and self.passes(test, node):
                 self.registers[0] = node
                 if self.run(start):
                     count += 1
@@ -212,10 +217,17 @@ cdef class Matcher:
     cdef inline bint passes(self, int32_t test, int32_t node) except -1:
         if test == NONE:
             return True
+        if self.tree.nodes[node].symbol < 0:
+            self.look_up(node)
         cdef size_t place = <size_t>self.tree.nodes[node].symbol * self.n_tests + test
         if self.verdicts[place] == UNKNOWN:
             self.verdicts[place] = HOLDS if self.describes(test, self.text(node, False)) else FAILS
         return self.verdicts[place] == HOLDS
+
+    cdef int32_t look_up(self, int32_t node) except -1:
+        cdef int32_t symbol = self.tree.symbol(node)
+        self.cover_symbols()
+        return symbol
 
     cdef bint describes(self, int32_t test, str text) except -1:
         literals, regexes, basic, negated = self.descriptions[test]
@@ -229,7 +241,7 @@ cdef class Matcher:
         return negated
 
     cdef str text(self, int32_t node, bint basic):
-        cdef str text = self.symbols.texts[self.tree.nodes[node].symbol]
+        cdef str text = self.symbols.texts[self.look_up(node)]
         return basic_category(text) if basic else text
 
     cdef int spend(self) except -1:
@@ -303,11 +315,14 @@ cdef class Matcher:
 
     cdef bint move(self, const StepC* step, int32_t node) except -1:
         cdef size_t i, base = self.stack_size
-        cdef int32_t count = step.or_self
+        cdef int32_t other, count = step.or_self
         cdef bint found = False
         if not reserve(&self.stack, &self.stack_capacity, base + self.tree.size + 2, sizeof(int32_t)):
             raise MemoryError()
         self.stack[base] = node
+        if step.relation == Relation.NAMESAKE:
+            for other in range(self.tree.size):
+                self.look_up(other)
         if step.relation < Relation.HEAD_CHILD:
             count += related(self.tree.nodes, node, step.relation, step.number, self.stack + base + count)
         elif step.relation < Relation.CHAINED_DESCENDANT:
@@ -317,7 +332,9 @@ cdef class Matcher:
         self.budget -= count + effort(self.tree.nodes, node, step)
         self.stack_size = base + count
         for i in range(base, base + count):
-            if self.passes(step.test, self.stack[i]):
+            if not (step.has_children and self.tree.nodes[self.stack[i]].is_word) and self.passes(
+                step.test, self.stack[i]
+            ):
                 self.registers[step.target] = self.stack[i]
                 if self.run(step.next):
                     found = True
@@ -326,7 +343,7 @@ cdef class Matcher:
         return found
 
     cdef int32_t captured(self, const StepC* step, int32_t node) except -1:
-        key = (<int64_t>(step - self.steps) << 32) + self.tree.nodes[node].symbol
+        key = (<int64_t>(step - self.steps) << 32) + self.look_up(node)
         symbol = self.captures.get(key)
         if symbol is None:
             found = self.descriptions[step.test].regexes[0].search(self.text(node, step.basic))
@@ -387,11 +404,12 @@ cdef class Matcher:
         if nodes[node].last in (NO_NODE, child):
             return nodes[node].last
         tree.count_words()
+        self.cover_symbols()
         while child < nodes[node].end:
             children.append(child)
             if tree.words_before[nodes[child].end] > tree.words_before[child]:
                 overt.append(child)
-                key.append(nodes[child].symbol * 2 + self.is_tag(child))
+                key.append(self.look_up(child) * 2 + self.is_tag(child))
             child = nodes[child].end
         self.budget -= HEAD_EFFORT * len(children)
         marked = None if tree.objects is None else getattr(tree.objects[node], "head_index", None)

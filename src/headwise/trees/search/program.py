@@ -27,6 +27,7 @@ from headwise.trees.search.syntax import (
 
 _NONE = -1
 _ACCEPT = 0  # the number of that step
+_DOWNWARD = {relation for relation in Relation if relation.name.endswith(("CHILD", "DESCENDANT", "LEAF"))}
 
 
 class Step(NamedTuple):
@@ -40,6 +41,7 @@ class Step(NamedTuple):
     relation: Relation = Relation.SELF
     number: int = 0
     or_self: bool = False
+    has_children: bool = False
     test: int = _NONE
     via: int = _NONE
     slot: int = 0
@@ -58,14 +60,16 @@ class Program:
         self.variables = tuple(dict.fromkeys(part.variable for part in parts if isinstance(part, Capture)))
         self.steps = [Step(Operation.ACCEPT)]
         self.descriptions: dict[Description, int] = {}
-        self.starts: list[tuple[int, int]] = []  # each pattern's first step, and the test of its first node
+        self.starts: list[
+            tuple[int, int, bool]
+        ] = []  # each pattern's first step; `test` and `has_children` of its node
         self.n_registers, self.n_memos = 1, 0
         for pattern in patterns:
             parts = list(_parts(pattern.condition))
             self._read = {self._slot(part) for part in parts if isinstance(part, Reference | Capture)}
             self._mentions = self._mentions_in(pattern.condition)
             start = self._condition(pattern.condition, 0, _ACCEPT)
-            self.starts.append((start, self._test(pattern.description)))
+            self.starts.append((start, self._test(pattern.description), _needs_children(pattern.condition)))
 
     def _condition(self, condition: Condition, source: int, then: int) -> int:
         """Add the steps that test the node in the register `source`, and return the first."""
@@ -110,6 +114,7 @@ class Program:
                 relation=condition.relation,
                 number=condition.number,
                 or_self=condition.or_self,
+                has_children=_needs_children(condition.node.condition),
                 test=self._test(condition.node.description),
                 via=self._test(condition.via or ANYTHING),
             )
@@ -146,6 +151,16 @@ class Program:
             self._slot(part) for part in _parts(condition) if isinstance(part, Name | Reference | Capture)
         )
         return Counter(slot for slot in slots if slot in self._read)
+
+
+def _needs_children(condition: Condition) -> bool:
+    if isinstance(condition, Link):
+        if condition.relation == Relation.SELF:
+            return _needs_children(condition.node.condition)
+        return condition.relation in _DOWNWARD and not condition.or_self
+    if isinstance(condition, Junction) and condition.kind in ("all", "any"):
+        return (any if condition.kind == "all" else all)(map(_needs_children, condition.parts))
+    return False
 
 
 def _parts(condition: Condition) -> Iterator[Condition]:
