@@ -28,10 +28,10 @@ cpdef enum Repeat:
     ONCE, OPTIONAL, ANY_NUMBER, AT_START, AT_END
 
 cpdef enum Role:
-    CONTEXT, GOVERNOR, DEPENDENT, GAPPED_DEPENDENT, FILLER
+    CONTEXT, GOVERNOR, DEPENDENT, GAPPED_DEPENDENT, RAISING_DEPENDENT, FILLER
 
 cpdef enum Relation:    # those that this module gives by itself
-    ROOT, UNSPECIFIED, CASE
+    ROOT, UNSPECIFIED, CASE, OBJECT
 
 cpdef enum Mark:        # the lasting marks that this module reads
     OPENS = 1
@@ -39,12 +39,13 @@ cpdef enum Mark:        # the lasting marks that this module reads
     STRANDED = 4
     LEANS_LEFT = 8
     LEANS_RIGHT = 16
+    RAISED = 32
 
 cdef struct FactsC:     # a bit for each test of the rules, set if the test holds
     uint64_t bits[FACT_WORDS]
 
 cdef struct WordFactsC:     # what a word tells of an item, by where it stands
-    FactsC head, first, after, before, dependent
+    FactsC head, first, after, before, function_word
 
 cdef struct LabelFactsC:    # what a label tells of an item, by whose label it is
     FactsC own, parent, grandparent
@@ -53,6 +54,7 @@ cdef struct ElementC:
     int32_t first_test, end_test    # each test is twice a bit's number, plus 1 if the bit must be set
     int32_t repeat, role, relation
     int32_t marks                   # the lasting marks that it gives, as the caller numbers them
+    int32_t is_function_word        # if so, its governor takes on its facts
 
 cdef struct EffectsC:       # of an element that has matched
     FactsC passing, lasting, on_governor
@@ -73,6 +75,7 @@ cdef struct WordStateC:
     FactsC gained           # from its dependents and lasting marks
     int32_t left, right     # the first and last word of its subtree
     int32_t gap             # the word in its subtree that a fronted phrase would belong to
+    int32_t raised          # its subject, if that may become the object of the verb above
 
 cdef struct ItemC:
     FactsC facts            # all that holds of it now
@@ -164,6 +167,12 @@ cdef void remove_item(CascadeC* c, int32_t item) noexcept nogil:
     c.item_count -= 1
 
 
+cdef void raise_subject(CascadeC* c, int32_t clause, int32_t verb) noexcept nogil:
+    cdef int32_t subject = c.words[clause].raised
+    c.arcs[subject].head, c.arcs[subject].relation = verb, OBJECT
+    c.words[clause].left = min(c.words[subject].right + 1, clause)
+
+
 cdef void attach(CascadeC* c, int32_t word, int32_t governor, int32_t at) noexcept nogil:
     """Do what element `at` asks for a dependent word."""
     cdef const ElementC* element = c.elements + at
@@ -171,7 +180,11 @@ cdef void attach(CascadeC* c, int32_t word, int32_t governor, int32_t at) noexce
     cdef int32_t head = above.gap if element.role == FILLER else governor
     above.left = min(above.left, c.words[word].left)
     above.right = max(above.right, c.words[word].right)
-    if element.role == GAPPED_DEPENDENT:
+    if c.arcs[word].marks & RAISED:
+        above.raised = word
+    if element.role == RAISING_DEPENDENT and c.words[word].raised != NONE:
+        raise_subject(c, word, governor)
+    if element.role == GAPPED_DEPENDENT or element.role == RAISING_DEPENDENT:
         above.gap = c.words[word].gap
     elif element.role == FILLER:
         above.gap = governor
@@ -182,7 +195,8 @@ cdef void attach(CascadeC* c, int32_t word, int32_t governor, int32_t at) noexce
         return
     c.arcs[word].head, c.arcs[word].relation = head, element.relation
     add(&c.words[head].gained, &c.effects[at].on_governor)
-    add(&c.words[head].gained, &c.words[word].facts.dependent)
+    if element.is_function_word:
+        add(&c.words[head].gained, &c.words[word].facts.function_word)
 
 
 cdef int32_t apply_rule(CascadeC* c, int32_t number, int32_t start) noexcept nogil:
@@ -271,6 +285,7 @@ cdef int32_t attach_words(CascadeC* c, const RowC* rows, int32_t count, int32_t 
             c.arcs[word] = ArcC(NONE, ROOT, 0, NONE)
             memset(&c.words[word].gained, 0, sizeof(FactsC))
             c.words[word].left = c.words[word].right = c.words[word].gap = c.items[word].word = word
+            c.words[word].raised = NONE
             c.items[word].own = c.labels[rows[i].label].own
     run_section(c, 0, 0, c.length)
 

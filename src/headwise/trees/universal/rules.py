@@ -29,14 +29,15 @@ _LABEL_PLACES = ("", "in:", "under:")  # in the order of LabelFactsC
 _REPORTED_MARKS = {
     name.lower(): int(mark) for kind in (Mark, Usage) for name, mark in kind.__members__.items()
 }
-_BUILT_IN_RELATIONS = {Relation.ROOT: "root", Relation.UNSPECIFIED: "dep", Relation.CASE: "case"}
+_BUILT_IN_RELATIONS = {Relation.ROOT: "root", Relation.UNSPECIFIED: "dep", Relation.CASE: "case", Relation.OBJECT: "obj"}
+_FUNCTION_RELATIONS = frozenset(["aux", "aux:pass", "cop", "mark", "case", "det", "expl"])
 _ROLES = {"": Role.CONTEXT, "@": Role.GOVERNOR, "=": Role.DEPENDENT}
-_ROLES |= {"~": Role.GAPPED_DEPENDENT, ">": Role.FILLER}
+_ROLES |= {"~": Role.GAPPED_DEPENDENT, "^": Role.RAISING_DEPENDENT, ">": Role.FILLER}
 _REPEATS = {"": Repeat.ONCE, "?": Repeat.OPTIONAL, "*": Repeat.ANY_NUMBER}
 _ANCHORS = {"<": Repeat.AT_START, ">": Repeat.AT_END}
 
 _ELEMENT = re.compile(
-    r"(?:(?P<relation>[a-z:]+)(?=[=~>]))?(?P<role>[@=~>]?)(?P<tests>.+?)(?P<repeat>[*?]?)"
+    r"(?:(?P<relation>[a-z:]+)(?=[=~^>]))?(?P<role>[@=~^>]?)(?P<tests>.+?)(?P<repeat>[*?]?)"
     r"(?:\{(?P<marks>[+a-z_,]+)\})?"
 )
 _TEST = re.compile(r'(?:"[^"]*"|[^&"])+')
@@ -156,7 +157,9 @@ class Rules:
 
     def _facts(self, test: str) -> frozenset[str]:
         facts: set[str] = set()
-        for place, name in _ALTERNATIVE.findall(test):
+        place = ""
+        for prefix, name in _ALTERNATIVE.findall(test):
+            place = "" if name.startswith("+") else prefix or place
             if name.startswith('"'):
                 facts.update(f'{place}"{word}' for word in name[1:-1].replace("|", " ").split())
             elif place != "has:" and name[0].islower():
@@ -181,7 +184,8 @@ class Rules:
                 reported = sum(_REPORTED_MARKS.get(mark, 0) for mark in lasting)
                 relation = self.relations.index(element.relation)
                 end = len(tests) + len(element.tests)
-                elements.append((len(tests), end, element.repeat, element.role, relation, reported))
+                shown = element.relation in _FUNCTION_RELATIONS
+                elements.append((len(tests), end, element.repeat, element.role, relation, reported, shown))
                 tests += element.tests
                 effects += [self._packed([f"+{mark}" for mark in marks]) for marks in (passing, lasting)]
                 effects.append(self._packed([element.relation, element.relation.partition(":")[0]], ["has:"]))
