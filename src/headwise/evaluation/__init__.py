@@ -5,7 +5,7 @@ from headwise.evaluation.attachment import AttachmentScores, evaluate_attachment
 from headwise.evaluation.counts import Counts
 from headwise.evaluation.markings import evaluate_function_tags, evaluate_traces
 from headwise.evaluation.parseval import Scores, evaluate
-from headwise.evaluation.ranking import RankingScores, evaluate_ranking
+from headwise.evaluation.ranking import RankingScores, average_precision, evaluate_ranking
 from headwise.evaluation.relations import evaluate_dependencies
 from headwise.evaluation.significance import compare
 from headwise.evaluation.tags import TagScores, evaluate_chunks, evaluate_tags
@@ -18,6 +18,7 @@ __all__ = [
     "RankingScores",
     "Scores",
     "TagScores",
+    "average_precision",
     "compare",
     "evaluate",
     "evaluate_attachment",

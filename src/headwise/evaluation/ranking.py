@@ -1,9 +1,9 @@
-"""How well scores rank the right analysis among its rivals, by Eisele's measures."""
+"""How well scores rank the right analysis among its rivals, by Eisele's measures, and a search its results."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from headwise.errors import InputError
 
 Floats = NDArray[np.float64]
+
+_RECALL_LEVELS = 10  # interpolated precision is taken at a recall of 0 and at each tenth
 
 _LARGEST_POWER, _PRECISION = 1e3, 1e-4  # of the search for the best power; the second is relative
 
@@ -161,3 +163,46 @@ def evaluate_ranking(lists: Iterable[tuple[Sequence[float], int]]) -> RankingSco
 def _perplexity(logs: Floats) -> float:
     with np.errstate(over="ignore"):
         return float(np.exp(-logs.mean()))
+
+
+def average_precision(
+    ranking: Iterable[Hashable], relevant: Iterable[Hashable], *, interpolated: bool = False
+) -> float:
+    """The mean of the precisions at the ranks of the relevant documents.
+
+    Parameters
+    ----------
+    ranking : iterable
+        The documents that were found, the best first.
+    relevant : iterable
+        Those that should be. One that the ranking lacks counts as a precision of 0.
+    interpolated : bool
+        Give the 11-point average instead: the mean, over recall 0, 0.1 and so on to 1, of the best precision
+        at that recall or beyond.
+
+    Returns
+    -------
+    float
+        From 0 to 1. Its mean over queries is MAP.
+
+    Raises
+    ------
+    InputError
+        If no document is relevant, or one is ranked twice.
+
+    Examples
+    --------
+    >>> round(average_precision(["d4", "d1", "d7"], {"d1", "d7"}), 3)
+    0.583
+    """
+    found, wanted = list(ranking), set(relevant)
+    if not wanted:
+        raise InputError("no document is relevant, so precision has no average: leave this query out")
+    if len(set(found)) < len(found):
+        raise InputError("a document is ranked twice: keep its first place alone")
+    ranks = [rank for rank, document in enumerate(found, 1) if document in wanted]
+    precisions = [hits / rank for hits, rank in enumerate(ranks, 1)]
+    if not interpolated:
+        return sum(precisions) / len(wanted)
+    needed = (max(-(-level * len(wanted) // _RECALL_LEVELS), 1) for level in range(_RECALL_LEVELS + 1))
+    return sum(max(precisions[hits - 1 :], default=0.0) for hits in needed) / (_RECALL_LEVELS + 1)

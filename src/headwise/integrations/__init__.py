@@ -1,1 +1,1 @@
-"""spaCy, NLTK and Dask. Each module needs the extra of its own name."""
+"""spaCy, NLTK, Dask and scikit-learn. Each module needs the extra of its own name."""

@@ -1,6 +1,7 @@
 """Statistics drawn from tagged and parsed text: collocations, word profiles, attachment and reranking."""
 
 from headwise.lexical.attachment import HindleRooth, PPAttacher, attachment_rows
+from headwise.lexical.burstiness import TermDistribution, term_distributions
 from headwise.lexical.collocation import TERM_PATTERNS, collocations, contrast
 from headwise.lexical.comparison import compare_corpora, corpus_distance, homogeneity, keywords
 from headwise.lexical.corpus import Corpus
@@ -18,6 +19,7 @@ __all__ = [
     "PPAttacher",
     "Reranker",
     "SelectionalPreference",
+    "TermDistribution",
     "association",
     "attachment_rows",
     "collocations",
@@ -28,6 +30,7 @@ __all__ = [
     "keywords",
     "similar_words",
     "similarity",
+    "term_distributions",
     "verb_frames",
     "word_profile",
 ]

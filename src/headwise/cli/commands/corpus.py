@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from headwise.cli.common import check_output, files_argument, open_output, output_option, refuse
+from headwise.cli.inputs import reading_options
 from headwise.cli.lexical_input import corpus_options, read_corpus
 from headwise.cli.records import as_json, as_table, format_option, render
 from headwise.cli.training import model_output_option
+from headwise.errors import InputError
+from headwise.reading.options import Reading
 
 if TYPE_CHECKING:
     from headwise.lexical.profiles import WordProfile
@@ -235,3 +239,35 @@ def compare(
             ),
         ]
         out.write(f"{as_table(distances)}\n\n".encode() + render(format, header, rows, output))
+
+
+@command.command()
+@files_argument
+@click.option("--top", type=click.IntRange(0), default=20, metavar="N", help="How many words; 0 for all.")
+@click.option("--min-count", type=click.IntRange(1), default=2, metavar="N", help="Leave out rarer words.")
+@format_option
+@reading_options()
+@output_option
+def terms(
+    files: tuple[str, ...], top: int, min_count: int, format: str, reading: Reading, output: str | None
+) -> None:
+    """List the words that cluster in few documents, by residual IDF.
+
+    Each file or record is a document.
+    """
+    from headwise.lexical import Corpus, term_distributions
+    from headwise.reading import documents_of
+    from headwise.storage.model_file import is_model_file
+
+    with open_output(output, files) as out:
+        if len(files) == 1 and os.path.isfile(files[0]) and is_model_file(files[0]):
+            found = term_distributions(Corpus.load(files[0]), min_count=min_count)
+        else:
+            found = term_distributions(
+                (own.text for own in documents_of(files, reading)), min_count=min_count
+            )
+        if found and found[0].documents == 1:
+            raise InputError("there is only one document: give several files, a folder, or a file of records")
+        header = ["word", "frequency", "document_frequency", "idf", "residual_idf"]
+        rows = [[getattr(term, name) for name in header] for term in found[: top or None]]
+        out.write(render(format, header, rows, output))
