@@ -19,10 +19,8 @@ from typing import Any
 import numpy as np
 
 from headwise.errors import ModelError
-from headwise.storage.atomic import atomic_write
+from headwise.storage.atomic import StrPath, atomic_write
 from headwise.storage.bundle import Bundle
-
-StrPath = str | os.PathLike[str]
 
 FORMAT_VERSION = 1
 BUNDLED_MODEL = Path(__file__).parent.parent / "data" / "english.hw"

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
+from headwise._core.grouping import grouped as grouped
 from headwise.errors import InputError
 from headwise.text.batch import TokenBatch
 from headwise.text.limits import MAX_SENTENCE_TOKENS
@@ -13,28 +14,8 @@ from headwise.text.limits import MAX_SENTENCE_TOKENS
 if TYPE_CHECKING:
     from headwise.text.tokenizer import Tokenizer
 
-Item = TypeVar("Item")
 
 _CHARACTERS = 5  # in a token and its space, roughly
-
-
-def grouped(items: Iterable[Item], size: Callable[[Item], int], most: int) -> Iterator[list[Item]]:
-    """Yield lists that end once their sizes reach `most`. If reading fails, what was read comes out first."""
-    group: list[Item] = []
-    total = 0
-    try:
-        for item in items:
-            group.append(item)
-            total += size(item) or 1
-            if total >= most:
-                yield group
-                group, total = [], 0
-    except (InputError, TypeError):
-        if group:
-            yield group
-        raise
-    if group:
-        yield group
 
 
 def pack(sentences: list[Any], tokenizer: Tokenizer | None, first: int = 0) -> TokenBatch:

@@ -75,8 +75,8 @@ class _ConvertJob(Job):
         self.title, self.suffix = "Converting", FORMATS[self.format].suffix
 
     def read(self, files: Sequence[str]) -> Iterator[list[_Entry]]:
+        from headwise._core.grouping import grouped
         from headwise.reading.corpus import corpus_sources
-        from headwise.text.streams import grouped
 
         for source in corpus_sources(files, self.reading, only_treebanks=True):
             entries = self._trees(source) if source.kind.name == "trees" else self._sentences(source)

@@ -6,13 +6,13 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from headwise._core.grouping import grouped
 from headwise.cli.commands.search import results
 from headwise.cli.output import Job
 from headwise.cli.records import as_csv, as_json_line, as_table
 from headwise.reading.options import Reading
 from headwise.searching.searcher import Parsing, Searcher, Tally
 from headwise.text.files import is_live
-from headwise.text.streams import grouped
 from headwise.trees.search import Pattern
 from headwise.trees.search.matches import MatchedSentence
 from headwise.trees.search.program import Program
