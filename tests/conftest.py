@@ -80,3 +80,25 @@ def saved(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def headwise(tmp_path, monkeypatch, capsys):
+    """Runs a command line in this process and a folder of its own, after writing the files given.
+
+    It returns the output, or after a failure the message. `headwise.notices` is what went to standard error.
+    """
+    from headwise.cli.main import run
+
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, status=0, **files):
+        for name, text in files.items():
+            (tmp_path / name).write_text(text, "utf-8")
+        found = run(line.split())
+        out, err = capsys.readouterr()
+        call.notices = err
+        assert found == status, err
+        return err if status else out
+
+    return call

@@ -184,3 +184,12 @@ def test_weighted_average():
 
 def test_one_step_of_em():
     assert fit_mixture([[0.2, 0.6], [0.1, 0]], iterations=1) == approx([0.625, 0.375])
+
+
+def test_the_spectrum_of_a_counter():
+    counts = {"a": 2, "rose": 2, "is": 1}
+    for given in (counts, counts.values(), iter(counts.values())):
+        spectrum = Spectrum.of(given)
+        assert (spectrum.counts.tolist(), spectrum.types.tolist()) == ([1, 2], [1, 2])
+    with pytest.raises(ValueError, match="Counter"):
+        Spectrum.of(list(counts))

@@ -126,3 +126,13 @@ def test_bad_input_and_bad_calls(write, headwise_cli):
         "does not go with"
         in headwise_cli("eval", gold, gold, "--params", gold, "--unlabelled", status=2).stderr
     )
+
+
+@pytest.mark.parametrize(
+    ("gold", "test", "words"),
+    [("NN CD", "'' CD", 3), ("'' CD", "NN ''", None), ("NN NN", "'' ''", 3), ("'' CD", "NN CD", None)],
+)
+def test_quotes_side_by_side_are_put_back_as_evalb_does(score, recwarn, gold, test, words):
+    trees = ("(TOP (S ({} \") ({} ') (VB go)))".format(*tags.split()) for tags in (gold, test))
+    (row,) = score(*trees, PARAMS + "QUOTE_LABEL NN\nQUOTE_LABEL CD\nQUOTE_LABEL ''")
+    assert (row.score.words if row.status == evalb.VALID else None) == words

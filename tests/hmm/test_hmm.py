@@ -195,3 +195,20 @@ def test_saving_and_pickling(tmp_path):
     save_model(tmp_path / "damaged.hw", bundle)
     with pytest.raises(ModelError, match="damaged"):
         HMM.load(tmp_path / "damaged.hw")
+
+
+def test_a_column_of_symbols_is_one_sequence():
+    model = HMM.random(2, 3, seed=0)
+    column = model.sample(60, seed=1)[0][:, None]
+    assert np.array_equal(model.fit(column, 3).transitions, model.fit([column], 3).transitions)
+    with pytest.warns(UserWarning, match="no transition is learned"):
+        model.fit(column.tolist(), 1)
+    with pytest.raises(InputError, match="list of sequences"):
+        model.fit(column, [30, 30])
+
+
+def test_a_list_of_paths_that_would_fill_the_memory_is_refused():
+    with pytest.raises(InputError, match="limit of 500,000 paths for 100 steps"):
+        HMM.random(3, 2, seed=0).n_best([0] * 100, 10**9)
+    one_turn = HMM([1, 0], [[0.5, 0.5], [0, 1]], [[1], [1]])
+    assert len(one_turn.n_best([0] * 100, 10**9)) == 100

@@ -2,8 +2,6 @@ import json
 
 import pytest
 
-from headwise.cli.main import run
-
 CONLLU = """\
 # sent_id = a
 # text = The dog's
@@ -14,22 +12,6 @@ CONLLU = """\
 3\t's\t's\tPART\tPOS\t_\t2\tcase\t_\t_
 
 """
-
-
-@pytest.fixture
-def headwise(tmp_path, monkeypatch, capsys):
-    """Runs a command line in a folder of its own, after writing the files given, and returns the output."""
-    monkeypatch.chdir(tmp_path)
-
-    def call(line, status=0, **files):
-        for name, text in files.items():
-            (tmp_path / name).write_text(text, "utf-8")
-        found = run(line.split())
-        out, err = capsys.readouterr()
-        assert found == status, err
-        return err if status else out
-
-    return call
 
 
 @pytest.fixture
@@ -129,3 +111,31 @@ def test_restorer(headwise, samples):
 )
 def test_bad_training_files_are_explained(headwise, text, option, message):
     assert message in headwise(f"train tagger data -o m {option}", 1, data=text)
+
+
+@pytest.mark.parametrize(
+    ("given", "wanted"),
+    [
+        (
+            "-DOCSTART- -X- O\n\n# id 1\nthe x O\ndog x O\n\n\n",
+            "-DOCSTART- -X- O -X-\n\n# id 1\nthe x O D\ndog x O N\n\n\n",
+        ),
+        ("New York\tPROPN\ndog\tX\n", "New York\tPROPN\tN\ndog\tX\tN\n"),
+        ('n,word\n1,the\n2,","\n', 'n,word,tag\n1,the,D\n2,",",","\n'),
+        ("the\ndog\n", "the\tD\ndog\tN\n"),
+        ("# text = none\n", "# text = none\n"),
+    ],
+)
+def test_columns_come_out_as_the_same_lines_with_one_more(headwise, given, wanted):
+    headwise("train tagger data -o m", data="the/D dog/N ,/, New-U+0020-York/N\n" * 4)
+    assert headwise("tag --model m --input columns new", new=given) == wanted
+
+
+def test_labels_are_not_tagged_as_words(headwise):
+    headwise("train tagger data -o m", data="the_D dog_N\n" * 4)
+    for text in ("the/X dog/Y\n", "the_X dog_Y\n"):
+        assert headwise("tag --model m new", new=text) == "the/D dog/N\n"
+        assert "--input tagged" in headwise.notices
+    twice = headwise("tag --model m new new", new="the DT B-NP\ndog NN I-NP\n")
+    assert twice == "\n".join(["the DT B-NP D\ndog NN I-NP N\n"] * 2)
+    assert "--input columns" in headwise.notices

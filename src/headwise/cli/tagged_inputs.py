@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, TypeVar
 
 import click
 
@@ -16,22 +17,26 @@ from headwise.text.files import expand
 if TYPE_CHECKING:
     from headwise.tagging.trigram.hmm_tagger import TaggedSentence
 
+Command = TypeVar("Command", bound=Callable[..., object])
+
 TAGGED_FORMATS = ("trees", "conllu", "tagged", "columns")
 
 
 def _column(context: click.Context, parameter: click.Parameter, value: str | None) -> str | int | None:
-    if value is None or value in ("upos", "xpos", "feats"):
+    if value is None or not re.fullmatch("-?[0-9]{0,9}", value):
         return value
-    if value.isascii() and value.isdigit() and int(value) >= 2:
+    if value.isdigit() and int(value) >= 1:
         return int(value)
-    raise click.BadParameter("give upos, xpos or feats, or a column's number from 2")
+    raise click.BadParameter("give upos, xpos or feats, or a column's name or its number from 1")
 
 
-column_option = click.option(
-    "--column",
-    metavar="upos|xpos|feats|N",
-    callback=_column,
-    help="Where the tags are in CoNLL-U, or in a file of columns.  [default: upos, or 2]",
+def column_option_of(help: str) -> Callable[[Command], Command]:
+    """--column takes the name of a CoNLL-U column, a name from a header, or a number."""
+    return click.option("--column", metavar="upos|xpos|feats|NAME|N", callback=_column, help=help)
+
+
+column_option = column_option_of(
+    "Where the tags are in CoNLL-U, or in a file of columns.  [default: upos, or the first after the words]"
 )
 
 

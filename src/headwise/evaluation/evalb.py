@@ -13,13 +13,15 @@ from typing import NamedTuple
 
 from headwise.errors import HeadwiseWarning, InputError
 from headwise.evaluation.counts import Counts, percentage
+from headwise.evaluation.files.treebanks import scan_in_step
 from headwise.evaluation.pairs import numbered_pairs
 from headwise.evaluation.parseval import Bracket, Scores, SentenceScore, count_crossing, renumber
 from headwise.storage import StrPath
 from headwise.text.escapes import unescape_token
-from headwise.text.files import read_lines, source_name
+from headwise.text.files import Peeked, peek, read_lines, source_name
 from headwise.trees import Tree, _walk
 from headwise.trees.formats._scanner import WRAPPERS, Scanner
+from headwise.trees.formats.detection import is_enough, tree_format
 from headwise.trees.formats.reader import scan_trees
 
 VALID, ERROR, SKIPPED = range(3)  # a sentence's status, as the report numbers it
@@ -94,10 +96,18 @@ class _Quote:
 
 
 def score_files(
-    gold: StrPath, test: StrPath, parameters: Parameters, encoding: str | None = None
+    gold: StrPath,
+    test: StrPath,
+    parameters: Parameters,
+    encoding: str | None = None,
+    skip_invalid: bool = False,
 ) -> list[Row]:
     """Score as EVALB does: each side loses its own punctuation, and a pair that then differs is left out."""
-    sides = _read(gold, encoding), _read(test, encoding)
+    if skip_invalid:
+        right, given = scan_in_step([gold, test], encoding, skip_invalid)
+        sides = [[tree] for tree in right], [[tree] for tree in given]
+    else:
+        sides = _read(gold, encoding), _read(test, encoding)
     if len(sides[0]) != len(sides[1]):  # one file parts its trees with blank lines
         sides = [line for line in sides[0] if line], [line for line in sides[1] if line]
     rows, errors = [], 0
@@ -190,7 +200,9 @@ def _summary(rows: Sequence[Row], with_f_measure: bool) -> list[str]:
 
 def _read(path: StrPath, encoding: str | None) -> list[list[Tree]]:
     """Each sentence's top nodes: those of a line, as EVALB has it, unless trees run over several lines."""
-    if os.path.isdir(path):
+    if not os.path.isdir(path):
+        path = peek(path, encoding, is_enough)
+    if not isinstance(path, Peeked) or tree_format(path.head) != "brackets":
         return [[tree] for tree in scan_trees(path, encoding=encoding)]
     lines = [line.encode() for line in read_lines(path, encoding)]
     sentences: list[list[Tree]] = []

@@ -15,6 +15,7 @@ from headwise.text.tagged import format_tagged
 
 if TYPE_CHECKING:
     from headwise.tagging import Chunker, Tagger
+    from headwise.text.tagged.columns import Block, ColumnFile
     from headwise.text.tokenizer import Tokenizer
 
 _UNIVERSAL_TAGS = {
@@ -87,6 +88,32 @@ def render_chunks(chunker: Chunker, batch: TokenBatch, first: int, format: str) 
             word[-1] = "|".join([*kept, f"Chunk={label}"])
         blocks.append(str(sentence))
     return "".join(blocks)
+
+
+def extend_by_tags(tagger: Tagger, batch: TokenBatch, file: ColumnFile, blocks: list[Block]) -> str:
+    """The lines of a file of columns, with the tags added."""
+    return _extended(file, blocks, {"tag": tagger._tag_batch(batch) if len(batch) else []}, "-X-")
+
+
+def extend_by_chunks(chunker: Chunker, batch: TokenBatch, file: ColumnFile, blocks: list[Block]) -> str:
+    """Likewise with the chunks and, if the chunker had to find them first, the tags before those."""
+    added: dict[str, list[list[str]]] = {}
+    if chunker._tagger is not None and batch.tags is None:
+        batch.tags = chunker._tags(batch) if len(batch) else []
+        added["tag"] = by_sentence(batch, batch.tags or [])
+    chunks = chunker._chunk_batch(batch) if len(batch) else []
+    added["chunk"] = list(map(encode_chunks, chunks, (batch.bounds[1:] - batch.bounds[:-1]).tolist()))
+    return _extended(file, blocks, added, "O")
+
+
+def _extended(file: ColumnFile, blocks: list[Block], added: dict[str, list[list[str]]], filler: str) -> str:
+    rows = {name: iter(labels) for name, labels in added.items()}
+    return "".join(
+        file.with_columns(
+            block, {name: next(own) if block.rows else [] for name, own in rows.items()}, filler
+        )
+        for block in blocks
+    )
 
 
 def _plain(batch: TokenBatch, format: str, *columns: list[list[str]]) -> str:

@@ -22,7 +22,9 @@ _LABEL_NAME = re.compile(
     r"|[ux]?pos|ner|ne|iob|bio|gold|pred\w*"
 )
 _SENTENCE_NAME = re.compile(r"(?i)sent(ence)?[ _.-]?(#|id|idx|index|no\.?|nr|num|number)?")
-_NUMBERING_NAME = re.compile(r"(?i)((word|token|row)[ _.-]?)?(#|id|idx|index|no\.?|nr|num|number|position)|")
+_NUMBERING_NAME = re.compile(
+    r"(?i)((word|token|row)[ _.-]?)?(#|n|id|idx|index|no\.?|nr|num|number|position)|"
+)
 _KEYED_COMMENT = re.compile(
     r"#\s*(?:[\w.-]+ ?[=:](?:\s|$)|(?:id|sent_id|sentence|text|new(?:doc|par)|doc)\b)"
 )
@@ -187,6 +189,8 @@ def _is_header(row: list[str], below: list[list[str]]) -> bool:
         if _WORD_NAME.fullmatch(name) or name in values:
             continue
         if _LABEL_NAME.fullmatch(name) and (len(name) > 3 or name.upper() in ("POS", "TAG", "NER")):
+            return True
+        if values and name.isalpha() and _counts(values):
             return True
         if back == 1 and values and name != name.upper() and all(value == value.upper() for value in values):
             return True

@@ -4,7 +4,15 @@ from __future__ import annotations
 
 import click
 
-from headwise.cli.common import check_output, encoding_option, open_output, output_option, refuse
+from headwise.cli.common import (
+    check_output,
+    encoding_option,
+    open_output,
+    output_option,
+    refuse,
+    skip_invalid_option,
+)
+from headwise.cli.tagged_inputs import column_option_of
 
 _BREAKDOWNS = ("labels", "dependencies", "function-tags", "traces")
 
@@ -27,13 +35,16 @@ _BREAKDOWNS = ("labels", "dependencies", "function-tags", "traces")
 )
 @click.option("--ignore-label", metavar="LABEL", multiple=True, help="Leave such brackets out. Repeatable.")
 @click.option("--unlabelled", is_flag=True, help="Match brackets by their spans alone.")
-@click.option("--profile", metavar="NAME|FILE", help="The treebank's profile.  [default: the one that fits]")
-@click.option("--tags", is_flag=True, help="Score the tags alone.")
 @click.option(
-    "--column", type=click.Choice(["upos", "xpos", "feats"]), help="Score this CoNLL-U column as tags."
+    "--profile",
+    metavar="NAME|FILE",
+    help="The treebank's profile, or a model's.  [default: the one that fits]",
 )
+@click.option("--tags", is_flag=True, help="Score the tags alone.")
+@column_option_of("Score this column of GOLD as tags.  [default: the one that TEST was tagged for]")
 @click.option("--model", metavar="M", help="Score tags, apart for the words that this model does not know.")
 @encoding_option
+@skip_invalid_option
 @output_option
 def command(
     gold: str,
@@ -46,9 +57,10 @@ def command(
     unlabelled: bool,
     profile: str | None,
     tags: bool,
-    column: str | None,
+    column: str | int | None,
     model: str | None,
     encoding: str | None,
+    skip_invalid: bool,
     output: str | None,
 ) -> None:
     """Score trees, dependencies or tags against gold data.
@@ -67,7 +79,11 @@ def command(
     if inputs.count("-") > 1:
         raise click.UsageError("only one of the files can be standard input")
     check_output(output, inputs)
-    files = [eval_parses.identify(name, encoding) for name in (gold, test, compare) if name is not None]
+    files = [
+        eval_parses.identify(name, encoding, skip_invalid)
+        for name in (gold, test, compare)
+        if name is not None
+    ]
     kinds = {file.kind for file in files}
     breakdowns = _BREAKDOWNS if "all" in by else by
     evalb = format.startswith("evalb")
@@ -84,7 +100,9 @@ def command(
             {**tree_options, "--by": by, "--compare": compare, "--profile": profile}, "the scoring of tags"
         )
         names = files[0].name, files[1].name
-        text = eval_tags.report(*names, format=format, encoding=encoding, column=column, model=model)
+        text = eval_tags.report(
+            *names, format=format, encoding=encoding, skip_invalid=skip_invalid, column=column, model=model
+        )
     elif "conllu" in kinds:
         refuse(tree_options, "CoNLL-U files, which hold no brackets")
         text = eval_parses.report_attachment(files, format, encoding, profile, by_relation=bool(by))

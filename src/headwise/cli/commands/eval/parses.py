@@ -6,20 +6,22 @@ import contextlib
 import json
 import os
 import re
+import warnings
 from collections.abc import Mapping, Sequence, Sized
 from typing import Any, NamedTuple
 
 from headwise import evaluation, reading
 from headwise.cli.records import as_table
-from headwise.errors import InputError
+from headwise.errors import HeadwiseWarning, InputError
 from headwise.evaluation import Counts, evalb
+from headwise.evaluation.files.treebanks import read_in_step
 from headwise.evaluation.significance import Comparison
 from headwise.evaluation.universal import is_universal
 from headwise.text.conllu import Sentence, read_conllu
 from headwise.text.files import expand, source_name
-from headwise.trees import Profile, read_trees
+from headwise.trees import Profile, Tree, read_trees
 from headwise.trees.dependencies import to_sentence
-from headwise.trees.induction import profile_for
+from headwise.trees.induction import ADAPTED, profile_for, profile_of_stream
 
 # Here a file is not raw text, so an opening bracket is enough, unless it is a tagged word.
 _BRACKETS = re.compile(r"\s*(\Z|\(\s*[^\s()/]*\s*[()]|\([^\s()/]+ [^\s()]+\))")
@@ -34,12 +36,18 @@ _LEFT_OUT_OF_TABLE = ("word_tag_accuracy",)
 class File(NamedTuple):
     name: str  # to be read once
     kind: str  # trees, conllu or tags
+    skip_invalid: bool = False
 
 
-def identify(name: str, encoding: str | None) -> File:
+def identify(name: str, encoding: str | None, skip_invalid: bool = False) -> File:
+    found = _identify(name, encoding)
+    return File(found.name, found.kind, skip_invalid)
+
+
+def _identify(name: str, encoding: str | None) -> File:
     """Tell what a file holds. CoNLL-U without a single head holds only tags."""
     if os.path.isdir(name):
-        kinds = (identify(member, encoding).kind for member in expand(name) if os.path.getsize(member))
+        kinds = (_identify(member, encoding).kind for member in expand(name) if os.path.getsize(member))
         return File(name, next((kind for kind in kinds if kind != "tags"), "tags"))
     kind, source = reading.identify(name, encoding, reading.TREEBANKS)
     if kind == "conllu" and not re.search(r"^\d+(?:(?:\t[^\t\n]+){5}\t|(?: +\S+){5} +)\d", source.head, re.M):
@@ -57,15 +65,14 @@ def report_trees(
     breakdowns: Sequence[str],
 ) -> str:
     """`files` are the gold data, the test data and, perhaps, another output to compare with."""
-    gold, *outputs = (read_trees(file.name, encoding=encoding) for file in files)
-    gold_trees = list(gold)
+    gold_trees, test_trees, *outputs = read_in_step(
+        [file.name for file in files], encoding, files[0].skip_invalid
+    )
     _check_not_empty(gold_trees, files[0])
-    test_trees = list(outputs[0])
+    rules = Profile.load(profile) if profile else _fitting_profile(gold_trees)
     scores, *others = (
-        evaluation.evaluate(
-            gold_trees, trees, profile=profile, ignore_labels=ignore_labels, labelled=labelled
-        )
-        for trees in (test_trees, *outputs[1:])
+        evaluation.evaluate(gold_trees, trees, profile=rules, ignore_labels=ignore_labels, labelled=labelled)
+        for trees in (test_trees, *outputs)
     )
     if format.startswith("evalb"):
         rows = [evalb.Row(sentence.tokens, evalb.VALID, sentence) for sentence in scores.sentences]
@@ -74,25 +81,37 @@ def report_trees(
     if "labels" in breakdowns:
         tables["labels"] = scores.labels
     if "dependencies" in breakdowns:
-        arcs = evaluation.evaluate_dependencies(gold_trees, test_trees, profile=profile)
+        arcs = evaluation.evaluate_dependencies(gold_trees, test_trees, profile=rules)
         tables["dependencies"] = {
             "all": arcs.labelled,
             "all, unlabelled": arcs.unlabelled,
             **arcs.labelled.groups,
         }
     if "function-tags" in breakdowns:
-        tags = evaluation.evaluate_function_tags(gold_trees, test_trees, profile=profile)
+        tags = evaluation.evaluate_function_tags(gold_trees, test_trees, profile=rules)
         tables["function_tags"] = {"all": tags, **tags.groups}
     if "traces" in breakdowns:
-        traces = evaluation.evaluate_traces(gold_trees, test_trees, profile=profile)
+        traces = evaluation.evaluate_traces(gold_trees, test_trees, profile=rules)
         tables["traces"] = {"all": traces, **traces.groups}
     comparison = evaluation.compare(scores, others[0]) if others else None
     return _render(format, scores.to_dict(), tables, comparison)
 
 
+def _fitting_profile(gold: list[Tree]) -> Profile:
+    profile = profile_of_stream(gold)[0]
+    if profile.name == ADAPTED and (marks := profile.punctuation_tags - Profile.load().punctuation_tags):
+        warnings.warn(
+            f"no built-in profile fits the gold trees, so their own tags of punctuation ({' '.join(sorted(marks))}) "
+            "are deleted too. To score by other rules, give --profile",
+            HeadwiseWarning,
+            stacklevel=2,
+        )
+    return profile
+
+
 def report_by_parameters(files: Sequence[File], format: str, encoding: str | None, params: str) -> str:
     parameters = evalb.Parameters.load(params)
-    rows = evalb.score_files(files[0].name, files[1].name, parameters, encoding)
+    rows = evalb.score_files(files[0].name, files[1].name, parameters, encoding, files[0].skip_invalid)
     _check_not_empty(rows, files[0])
     if format.startswith("evalb"):
         return evalb.report(rows, parameters.cutoff, with_f_measure=format == "evalb-2006")
@@ -129,10 +148,10 @@ def report_attachment(
 
 def _sentences(file: File, encoding: str | None, profile: str | None, *, universal: bool) -> list[Sentence]:
     if file.kind != "trees":
-        return list(read_conllu(file.name, encoding=encoding))
+        return list(read_conllu(file.name, encoding=encoding, skip_invalid=file.skip_invalid))
     from headwise.trees.universal import to_universal
 
-    trees = list(read_trees(file.name, encoding=encoding))
+    trees = list(read_trees(file.name, encoding=encoding, skip_invalid=file.skip_invalid))
     rules = Profile.load(profile) if profile else profile_for(trees)
     sentences = (to_universal(tree, rules) if universal else to_sentence(tree, rules) for tree in trees)
     return [sentence for sentence in sentences if sentence.rows]

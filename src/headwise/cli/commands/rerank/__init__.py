@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from headwise.cli.common import files_argument, open_output, output_option
 from headwise.cli.lexical_input import corpus_options, read_corpus
 from headwise.cli.records import as_json_line
+
+if TYPE_CHECKING:
+    from headwise.lexical.reranking import Ranked
 
 _TERMS = ("words", "prepositions", "frames", "governors")
 
@@ -44,20 +47,25 @@ def _weights(
     callback=_weights,
     help=f"Use only these of {', '.join(_TERMS)}.",
 )
-@click.option("--format", type=click.Choice(["ptb", "json"]), default="ptb", help="The best tree, or all.")
+@click.option(
+    "--format",
+    type=click.Choice(["ptb", "conllu", "json"]),
+    help="The best tree, or in JSON all.  [default: ptb, or conllu for dependencies]",
+)
 @corpus_options
 @output_option
 def command(
     files: tuple[str, ...],
     corpus: tuple[str, ...],
     weight: dict[str, float] | None,
-    format: str,
+    format: str | None,
     output: str | None,
     **options: Any,
 ) -> None:
     """Choose among a parser's k best trees by the associations of words in your own corpus.
 
-    Each FILE holds k-best lists. --input, --model and --preset are about the corpus.
+    Each FILE holds k-best lists of trees or of dependencies. --input, --model and --preset are about the
+    corpus.
 
     \b
     Try:  headwise parse new.txt --kbest 10 --format json | headwise rerank --corpus archive/
@@ -74,13 +82,37 @@ def command(
         for name in names:
             for listed in read_lists(name, options["reading"].encoding):
                 ranked = reranker.rerank(listed.trees, listed.scores or None)
-                if format == "json":
-                    parses = [
-                        {"tree": str(tree), "score": x, "rank": n, "terms": terms}
-                        for tree, x, n, terms in ranked
-                    ]
-                    line = as_json_line({"parses": parses})
-                else:
-                    line = f"{ranked[0].candidate}\n" if ranked and ranked[0].candidate.children else "\n"
-                out.write(line.encode())
+                if format is None and ranked:
+                    format = "ptb" if hasattr(ranked[0].candidate, "children") else "conllu"
+                out.write(_written(ranked, format).encode())
                 out.flush()
+
+
+def _written(ranked: list[Ranked], format: str | None) -> str:
+    from headwise.trees import Tree, to_conllu
+
+    if format == "json":
+        parses = [{**_fields(own), "score": x, "rank": n, "terms": terms} for own, x, n, terms in ranked]
+        return as_json_line({"parses": parses})
+    if not ranked:
+        return "" if format == "conllu" else "\n"
+    best = ranked[0].candidate
+    if not isinstance(best, Tree):
+        if format == "ptb":
+            raise click.UsageError("dependencies cannot be written as ptb: use --format conllu or json")
+        return str(best)
+    if format == "conllu":
+        return to_conllu(best)
+    return f"{best}\n" if best.children else "\n"
+
+
+def _fields(candidate: Any) -> dict[str, Any]:
+    if hasattr(candidate, "children"):
+        return {"tree": str(candidate)}
+    tags = {column: candidate.column(column) for column in ("upos", "xpos")}
+    return {
+        "tokens": candidate.tokens,
+        **tags,
+        "heads": candidate.heads,
+        "relations": candidate.column("deprel"),
+    }

@@ -90,7 +90,7 @@ def command(
             )
 
     bundle = bundle_of(tagger)
-    if isinstance(column, str):
+    if column in ("upos", "xpos", "feats"):
         bundle.metadata["column"] = bundle.metadata["training"]["column"] = column
     if held_out is not None:
         from headwise.evaluation import evaluate_tags

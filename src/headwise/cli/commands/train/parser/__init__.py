@@ -16,12 +16,13 @@ from headwise.cli.common import (
     skip_invalid_option,
 )
 from headwise.cli.training import describe, finish, model_output_option, training_files_argument
-from headwise.errors import MissingExtraError
+from headwise.errors import InputError, MissingExtraError
 
 if TYPE_CHECKING:
     from headwise.parsing.training import Treebank
     from headwise.spans.inventory import Inventory
     from headwise.storage import Bundle
+    from headwise.trees import Profile
 
 
 @click.command()
@@ -35,7 +36,9 @@ if TYPE_CHECKING:
 )
 @click.option("--dev", metavar="FILE", help="Held-out trees, to report F1 and calibrate confidence on.")
 @click.option(
-    "--profile", metavar="NAME", help="english, icepahc or a JSON file.  [default: detected or induced]"
+    "--profile",
+    metavar="NAME",
+    help="english, icepahc, a JSON file or a model.  [default: detected or induced]",
 )
 @click.option("--classes", metavar="FILE", help="Word classes to back off to, from `headwise train classes`.")
 @click.option("--function-tags", is_flag=True, help="Learn function tags too.")
@@ -100,17 +103,22 @@ def command(files: tuple[str, ...], output: str, kind: str, dev: str | None, **o
         bundle.metadata["training"]["teacher"] = describe([options["teacher"]])
     finish(bundle, files, output)
     if held_out:
-        click.echo(f"F1 on {dev}: {_f1(bundle, held_out):.2f}", err=True)
+        click.echo(f"F1 on {dev}: {_f1(bundle, held_out, profile):.2f}", err=True)
 
 
-def _f1(bundle: Bundle, trees: Sequence[Any]) -> float:
+def _f1(bundle: Bundle, trees: Sequence[Any], profile: Profile | None) -> float:
+    """What `headwise parse` and `headwise eval` would give, with the profile if one was named."""
     from headwise import Parser, evaluate
     from headwise.text.escapes import escape_token
     from headwise.trees.normalising import tagged_words
 
     parser = Parser(bundle)
     sentences = (list(map(escape_token, tagged_words(tree, parser.profile)[0])) for tree in trees)
-    return evaluate(trees, (parse.tree for parse in parser.parse_many(sentences)), profile=parser.profile).f1
+    parsed = [parse.tree for parse in parser.parse_many(sentences)]
+    try:
+        return evaluate(trees, parsed, profile=profile).f1
+    except InputError:  # These trees alone do not show which of their leaves the model takes for words.
+        return evaluate(trees, parsed, profile=parser.profile).f1
 
 
 def _guide_trainer(output: str, options: dict[str, Any]) -> Callable[[Treebank, Inventory], Bundle]:

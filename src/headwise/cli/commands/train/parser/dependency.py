@@ -38,4 +38,4 @@ def _treebank(names: Sequence[str], encoding: str | None, skip_invalid: bool) ->
         elif kind == "conllu" or "\t" in source.head or not source.head.strip():
             yield from read_conllu(source, encoding=encoding, skip_invalid=skip_invalid)
         else:
-            raise InputError("this holds neither CoNLL-U nor bracketed trees", source_name(name))
+            raise InputError("this holds neither CoNLL-U nor trees", source_name(name))
