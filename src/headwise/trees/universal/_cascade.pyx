@@ -1,8 +1,8 @@
 """Runs the conversion's rules over arrays of nodes. `rules.py` describes the rules, and compiles them.
 
 Phrases are taken bottom-up. A phrase starts as a list of items, one for each child. A rule that matches makes
-some items dependents of another and takes them off the list, and the last item left stands for the phrase. Only
-words that have no head yet are ever given one, so the result is a tree whatever the rules and the input.
+some items dependents of another and takes them off the list, and the last item left stands for the phrase. A
+word that has a head only ever moves up, or under a new sister, so the result is a tree whatever the input.
 """
 
 cimport cython
@@ -34,12 +34,11 @@ cpdef enum Relation:    # those that this module gives by itself
     ROOT, UNSPECIFIED, CASE, OBJECT
 
 cpdef enum Mark:        # the lasting marks that this module reads
-    OPENS = 1
+    OPENS = 1           # a bracket or a quote
     CLOSES = 2
-    STRANDED = 4
-    LEANS_LEFT = 8
-    LEANS_RIGHT = 16
-    RAISED = 32
+    STRANDED = 4        # a preposition whose object stands elsewhere
+    RAISED = 8          # a subject that may become the object of the verb above
+    YIELDS = 16         # a word that leaves its dependents to its head
 
 cdef struct FactsC:     # a bit for each test of the rules, set if the test holds
     uint64_t bits[FACT_WORDS]
@@ -275,6 +274,15 @@ cdef void reduce_phrase(CascadeC* c, int32_t label, int32_t parent, int32_t firs
     c.items[first].word, c.items[first].label = head, label
 
 
+cdef void hand_over_dependents(CascadeC* c) noexcept nogil:
+    cdef int32_t word, head
+    for word in range(c.length):
+        head = c.arcs[word].head
+        if head >= 0 and c.arcs[head].marks & YIELDS and c.arcs[head].head >= 0:
+            c.arcs[word].head = c.arcs[head].head
+            c.words[head].left = c.words[head].right = head
+
+
 cdef int32_t attach_words(CascadeC* c, const RowC* rows, int32_t count, int32_t root_label) noexcept nogil:
     """Give heads to all but punctuation, and return the root."""
     cdef const OpenPhraseC* phrase
@@ -305,6 +313,7 @@ cdef int32_t attach_words(CascadeC* c, const RowC* rows, int32_t count, int32_t 
                 reduce_phrase(c, phrase.label, c.open_phrases[depth - 1].label, phrase.first_item, top)
                 top = phrase.first_item + 1
     reduce_phrase(c, root_label, root_label, 0, top)
+    hand_over_dependents(c)
     return c.items[0].word
 
 
@@ -346,9 +355,7 @@ cdef int32_t neighbouring_head(CascadeC* c, int32_t left, int32_t right) noexcep
         starting = c.arcs[starting].head
     if ending == NONE or starting == NONE:
         return ending if ending != NONE else starting if starting != NONE else left
-    if c.arcs[starting].marks & LEANS_RIGHT:
-        return starting
-    return ending if c.arcs[ending].head > left or c.arcs[ending].marks & LEANS_LEFT else starting
+    return ending if c.arcs[ending].head > left else starting
 
 
 cdef void attach_punctuation(CascadeC* c, int32_t root) noexcept nogil:

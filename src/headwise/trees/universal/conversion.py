@@ -14,11 +14,13 @@ from headwise.text.forms import normal_form
 from headwise.trees import _walk
 from headwise.trees.tree import ROOT, Tree
 from headwise.trees.universal.lemmas import lemma_of_normal_form
-from headwise.trees.universal.morphology import Usage, features, universal_tag
+from headwise.trees.universal.morphology import AGREEING_TAGS, Usage, agreement_with, features, universal_tag
 from headwise.trees.universal.rules import english_rules
 
-_LABEL, _TOKEN, _COLUMNS = 0, 3, 5  # of a row, as RowC has them
+_LABEL, _START, _TOKEN, _COLUMNS = 0, 1, 3, 5  # of a row, as RowC has them
 _HEAD, _RELATION, _MARKS, _RULE = range(4)  # and of an arc, as ArcC has them
+_SUBJECTS = frozenset(["nsubj", "nsubj:pass", "nsubj:outer"])
+_AUXILIARIES = frozenset(["aux", "aux:pass", "cop"])
 _ANY_USAGE = sum(Usage)
 _CACHED = 1 << 16  # pairs of word and tag; enough for nearly every token of a large corpus
 
@@ -79,7 +81,8 @@ class Trees:
 def convert(trees: Trees) -> Words:
     """Convert a batch of trees."""
     rules = english_rules()
-    tags = map(trees.labels.__getitem__, trees.rows[trees.rows[:, _TOKEN] >= 0, _LABEL].tolist())
+    leaves = trees.rows[trees.rows[:, _TOKEN] >= 0]
+    tags = map(trees.labels.__getitem__, leaves[:, _LABEL].tolist())
     entries = list(map(_entry, trees.tokens, tags))
     firsts = np.cumsum(trees.counts, dtype=np.int32) - trees.counts
     facts = [entry.facts for entry in entries]
@@ -87,8 +90,26 @@ def convert(trees: Trees) -> Words:
         trees.rows, firsts, trees.counts, facts, *rules.label_facts([*trees.labels, ROOT])
     )
     relations = list(map(rules.relations.__getitem__, arcs[:, _RELATION].tolist()))
-    descriptions = list(map(_description, entries, relations, (arcs[:, _MARKS] & _ANY_USAGE).tolist()))
+    usages = (arcs[:, _MARKS] & _ANY_USAGE).tolist()
+    starts = np.arange(len(leaves)) - leaves[:, _START]
+    heads = np.where(arcs[:, _HEAD] < 0, -1, starts + arcs[:, _HEAD]).tolist()
+    _add_agreement(usages, entries, heads, relations)
+    descriptions = list(map(_description, entries, relations, usages))
     return Words(entries, descriptions, (arcs[:, _HEAD] + 1).tolist(), relations)
+
+
+def _add_agreement(usages: list[int], entries: list[Entry], heads: list[int], relations: list[str]) -> None:
+    """Tell each finite verb of its subject. Here heads count from 0 through the whole batch."""
+    subjects = {heads[word]: word for word, relation in enumerate(relations) if relation in _SUBJECTS}
+    for verb in [word for word, entry in enumerate(entries) if entry.tag in AGREEING_TAGS]:
+        clause = heads[verb] if relations[verb] in _AUXILIARIES else verb
+        if clause not in subjects and relations[clause] == "conj":
+            clause = heads[clause]
+        if clause in subjects:
+            subject = entries[subjects[clause]]
+            if subject.tag.startswith("W") and relations[clause] == "acl:relcl":
+                subject = entries[heads[clause]]
+            usages[verb] |= agreement_with(subject.folded, subject.tag)
 
 
 _entry = functools.lru_cache(maxsize=_CACHED)(Entry)

@@ -67,11 +67,11 @@ _NOUNS = exceptions("""
     plateau:plateaux tableau:tableaux chili:chilies minute:mins hour:hrs year:yrs pound:lbs
 """)
 _ADJECTIVES = exceptions("""
-    good:better,best bad:worse,worst far:farther,farthest,further,furthest free:freer,freest
+    good:better,best bad:worse,worst far:farther,farthest,furthest further:further free:freer,freest
     young:younger,youngest strong:stronger,strongest strange:stranger,strangest vast:vaster,vastest
     more:more most:most less:less,lesser least:least elder:elder,eldest
 """)
-_ADVERBS = {**_ADJECTIVES, **exceptions("well:better,best badly:worse,worst")}
+_ADVERBS = {**_ADJECTIVES, **exceptions("well:better,best badly:worse,worst far:further")}
 # Singulars that look plural, and plurals that have no singular.
 _UNINFLECTED = re.compile(
     r"(ss|[^a]us|[sx]is|itis|series|species|\ds|headquarters|whereabouts|clothes"

@@ -25,7 +25,7 @@ _BY_TAG = {
     "RB": exceptions("not:n't,nt though:tho"),
     "POS": exceptions("'s:',s"),
     "TO": exceptions("to:na,ta,a"),
-    "IN": exceptions("with:w,w/ through:thru versus:vs,vs. because:'cause,cuz,b/c without:w/o"),
+    "IN": exceptions("with:w,w/ through:thru because:'cause,cuz,b/c without:w/o"),
     "CC": exceptions("and:n,'n,'n'"),
     "FW": {"etc": "etc.", **_TIMES},
     "NN": _TIMES,

@@ -17,10 +17,21 @@ class Usage(enum.IntFlag):
     ELLIPTICAL = 1 << 13  # an auxiliary that stands for its missing verb
 
 
+class Agreement(enum.IntEnum):
+    """The person and number of a finite verb's subject, in the bits above those of `Usage`."""
+
+    I = 1 << 16  # noqa: E741
+    WE = 2 << 16
+    YOU = 3 << 16
+    SINGULAR = 4 << 16
+    PLURAL = 5 << 16
+
+
 def _by_word(table: dict[str, str]) -> dict[str, str]:
     return {word: value for value, words in table.items() for word in words.split()}
 
 
+_PUNCTUATION_TAGS = (",", ".", ":", "``", "''", "-LRB-", "-RRB-", "HYPH", "NFP")
 _UPOS = _by_word(
     {
         "ADJ": "JJ JJR JJS AFX",
@@ -35,10 +46,11 @@ _UPOS = _by_word(
         "PART": "POS",
         "PRON": "PRP PRP$ WP WP$ WDT EX",
         "PROPN": "NNP NNPS ADD",
-        "SYM": "SYM $ # NFP HYPH , . : `` '' -LRB- -RRB-",  # unless they are attached as punctuation
+        "SYM": " ".join(["SYM $ #", *_PUNCTUATION_TAGS]),  # unless they are attached as punctuation
         "VERB": "VB VBD VBG VBN VBP VBZ",
     }
 )
+AGREEING_TAGS = ("VBD", "VBP")  # whose person and number only the subject tells
 PENN_TAGS = frozenset([*_UPOS, "FW", "GW", "XX"])
 _INDEFINITES = _by_word(
     {
@@ -108,21 +120,28 @@ _BY_TAG = {
     "RBS": "Degree=Sup",
     "MD": "VerbForm=Fin",
     "VB": "VerbForm=Inf",
-    "VBD": "Mood=Ind|Tense=Past|VerbForm=Fin",
     "VBG": "Tense=Pres|VerbForm=Part",
     "VBN": "Tense=Past|VerbForm=Part",
-    "VBP": "Mood=Ind|Tense=Pres|VerbForm=Fin",
     "VBZ": "Mood=Ind|Number=Sing|Person=3|Tense=Pres|VerbForm=Fin",
 }
-_VERB_FORMS = _by_word(
-    {
-        "Mood=Ind|Number=Sing|Person=1|Tense=Pres|VerbForm=Fin": "am 'm m",
-        "Mood=Ind|Number=Sing|Tense=Past|VerbForm=Fin": "was",
-    }
-)
+_AGREEMENTS = {
+    0: "",
+    Agreement.I: "Number=Sing|Person=1|",
+    Agreement.WE: "Number=Plur|Person=1|",
+    Agreement.YOU: "Number=Sing|Person=2|",
+    Agreement.SINGULAR: "Number=Sing|Person=3|",
+    Agreement.PLURAL: "Number=Plur|Person=3|",
+}
+_AGREEMENT_BITS = 7 << 16
+_SUBJECT_PRONOUNS = {"i": Agreement.I, "we": Agreement.WE, "you": Agreement.YOU, "u": Agreement.YOU}
+_PLURALS = frozenset(["they", "these", "those", "both", "many", "several", "few"])
+# These keep their own parts of speech in "due to" and the like, whatever a treebank's tags say.
+_IN_FIXED_EXPRESSIONS = _by_word({"ADJ": "due such prior least", "NOUN": "course order", "ADP": "at"})
+_NUMERAL = re.compile(r"\d+(?:[-.,:/]\d+)*")
 _BY_RELATION = {  # a word in a role that its tag does not foretell, by its usual part of speech and the relation
     ("ADP", "mark"): "SCONJ",
     ("ADP", "advmod"): "ADV",
+    ("CCONJ", "advmod"): "ADV",
     ("ADV", "case"): "ADP",
     ("ADV", "compound:prt"): "ADP",
     ("ADV", "mark"): "SCONJ",
@@ -139,11 +158,17 @@ _BY_RELATION = {  # a word in a role that its tag does not foretell, by its usua
 
 def universal_tag(word: str, lemma: str, tag: str, relation: str, usage: int) -> str:
     """The UPOS of a word, given in lower case."""
-    if relation == "punct":
+    if relation == "punct" or (relation == "root" and tag in _PUNCTUATION_TAGS):
         return "PUNCT"
     upos = _UPOS.get(tag, "X")
     if relation == "mark" and word in ("to", "na", "ta"):
         return "PART" if tag == "TO" else "SCONJ"
+    if word in _IN_FIXED_EXPRESSIONS and (relation in ("case", "fixed", "nmod") or upos == "ADP"):
+        return _IN_FIXED_EXPRESSIONS[word]
+    if upos in ("NOUN", "PROPN") and _NUMERAL.fullmatch(word):
+        return "NUM"
+    if upos == "INTJ" and not word[:1].isalpha():
+        return "SYM"
     if (upos, relation) in _BY_RELATION:
         return _BY_RELATION[upos, relation]
     if upos == "VERB":
@@ -163,9 +188,9 @@ def features(word: str, tag: str, upos: str, relation: str, usage: int) -> str:
     if upos in ("VERB", "AUX"):
         if tag == "VB" and usage & Usage.IMPERATIVE.value:
             return "Mood=Imp|VerbForm=Fin"
-        if tag == "VBN" and usage & Usage.PASSIVE.value:
+        if tag == "VBN" and (usage & Usage.PASSIVE.value or relation in ("acl", "amod")):
             return f"{_BY_TAG[tag]}|Voice=Pass"
-        return _VERB_FORMS.get(word, _BY_TAG[tag]) if tag in ("VBP", "VBD") else _BY_TAG[tag]
+        return _finite_features(word, tag, usage & _AGREEMENT_BITS) if tag in AGREEING_TAGS else _BY_TAG[tag]
     if upos in ("PRON", "DET", "ADV") and (tag.startswith("W") or usage & Usage.RELATIVE.value):
         kind = "PronType=Rel" if usage & Usage.RELATIVE.value else "PronType=Int"
         return f"Poss=Yes|{kind}" if tag == "WP$" else kind
@@ -183,6 +208,24 @@ def features(word: str, tag: str, upos: str, relation: str, usage: int) -> str:
     if upos == "ADV" and tag == "RB":
         return _ADVERBS.get(word, "_")
     return _BY_TAG.get(tag, "_") if upos in ("NOUN", "PROPN", "ADV") else "_"
+
+
+def agreement_with(word: str, tag: str) -> int:
+    """The `Agreement` of a verb whose subject is this word, given in lower case."""
+    if word in _SUBJECT_PRONOUNS:
+        return _SUBJECT_PRONOUNS[word]
+    return Agreement.PLURAL if tag in ("NNS", "NNPS") or word in _PLURALS else Agreement.SINGULAR
+
+
+def _finite_features(word: str, tag: str, agreement: int) -> str:
+    """The verb's own form overrules the number of its subject."""
+    if word in ("am", "'m", "m"):
+        agreement = Agreement.I
+    elif agreement == Agreement.SINGULAR and (tag == "VBP" or word == "were"):
+        agreement = Agreement.PLURAL
+    elif word == "was" and agreement in (0, Agreement.PLURAL):
+        agreement = Agreement.SINGULAR
+    return f"Mood=Ind|{_AGREEMENTS[agreement]}Tense={'Past' if tag == 'VBD' else 'Pres'}|VerbForm=Fin"
 
 
 def _ordinal_features(word: str) -> str:

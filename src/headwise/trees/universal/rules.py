@@ -29,7 +29,12 @@ _LABEL_PLACES = ("", "in:", "under:")  # in the order of LabelFactsC
 _REPORTED_MARKS = {
     name.lower(): int(mark) for kind in (Mark, Usage) for name, mark in kind.__members__.items()
 }
-_BUILT_IN_RELATIONS = {Relation.ROOT: "root", Relation.UNSPECIFIED: "dep", Relation.CASE: "case", Relation.OBJECT: "obj"}
+_BUILT_IN_RELATIONS = {
+    Relation.ROOT: "root",
+    Relation.UNSPECIFIED: "dep",
+    Relation.CASE: "case",
+    Relation.OBJECT: "obj",
+}
 _FUNCTION_RELATIONS = frozenset(["aux", "aux:pass", "cop", "mark", "case", "det", "expl"])
 _ROLES = {"": Role.CONTEXT, "@": Role.GOVERNOR, "=": Role.DEPENDENT}
 _ROLES |= {"~": Role.GAPPED_DEPENDENT, "^": Role.RAISING_DEPENDENT, ">": Role.FILLER}
