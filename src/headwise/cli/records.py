@@ -70,7 +70,10 @@ def _table_cell(cell: Any) -> str:
 def _csv_cell(cell: Any) -> Any:
     if isinstance(cell, float):
         return f"{cell:.6g}" if math.isfinite(cell) else ""
-    return "'" + cell if isinstance(cell, str) and _NOT_TEXT.match(cell) else cell
+    if not isinstance(cell, str):
+        return cell
+    # The writer does not quote a bare carriage return, at which a spreadsheet would start a new row.
+    return ("'" + cell if _NOT_TEXT.match(cell) else cell).replace("\r", "\n")
 
 
 def _plain(value: Any) -> Any:

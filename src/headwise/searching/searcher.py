@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from headwise.errors import HeadwiseWarning, LimitError
 from headwise.reading.corpus import corpus_sources
+from headwise.reading.kinds import suffix_of
 from headwise.reading.options import USUAL, Reading
 from headwise.reading.source import Files, Source
 from headwise.trees import Profile, Tree
@@ -54,12 +56,14 @@ class Parsing:
 class Searcher:
     """Yields a Tally after each document and, with `keeps`, each MatchedSentence before it.
 
-    `profile` is that of the treebanks. By default the first trees tell it, for all files.
+    `profile` is that of the treebanks. By default it is told anew from the first trees whenever the folder or
+    the suffix changes, as doing so for each of a treebank's many small files would take longer than the search.
     """
 
     def __init__(self, program: Program, parsing: Parsing, profile: Profile | None, *, keeps: bool) -> None:
         self._program, self._parsing, self._keeps = program, parsing, keeps
-        self._matcher = Matcher(program, profile, keeps)
+        self._profile, self._matcher = profile, Matcher(program, profile, keeps)
+        self._treebank_key: tuple[str, str] | None = None
         self._parse_matchers: dict[Profile, Matcher] = {}
 
     def files(self, files: Files, reading: Reading = USUAL) -> Iterator[MatchedSentence | Tally]:
@@ -87,14 +91,17 @@ class Searcher:
         yield Tally(None, None, matcher.take_counts())
 
     def _treebank(self, source: Source) -> Iterator[MatchedSentence | Tally]:
+        key = os.path.dirname(source.name), suffix_of(source.name)
+        if key != self._treebank_key:
+            self._treebank_key, self._matcher = key, Matcher(self._program, self._profile, self._keeps)
         matcher, program, reading, file = self._matcher, self._program, source.reading, source.file
         entries = scan_trees(
             source.name, encoding=reading.encoding, skip_invalid=reading.skip_invalid, sieve=matcher.sieve
         )
         if matcher.profile is None:
-            opening = list(itertools.islice(entries, source.group(_OPENING)))
+            opening = list(itertools.islice(entries, _OPENING))
             if built_in_profile(opening) is None:
-                opening += itertools.islice(entries, source.group(_FOREIGN_OPENING) - len(opening))
+                opening += itertools.islice(entries, _FOREIGN_OPENING - _OPENING)
             matcher.profile = profile_for(opening) if opening else None
             entries = itertools.chain(opening, entries)
         for number, found in enumerate(entries, 1):

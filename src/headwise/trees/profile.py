@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from headwise.errors import InputError
-from headwise.storage import is_model_file, load_model
 from headwise.text.files import read_text
 from headwise.trees.tree import Tree
 
@@ -171,6 +170,8 @@ class Profile:
             raise InputError(
                 f"there is no profile {source!r}: give {', '.join(BUILT_IN)} or a JSON file or model"
             )
+        from headwise.storage import is_model_file, load_model
+
         if os.path.isfile(source) and is_model_file(source):
             stored = load_model(source, "parser", "dependency").metadata.get("profile")
             if stored is None:

@@ -92,13 +92,6 @@ class _ConvertJob(Job):
         )
         if profile is None and self.format not in ("ptb", "pretty", "drawing"):
             profile, trees = profile_of_stream(trees)
-        if profile is not None and self.format == "ud":
-            from headwise.trees.universal.style import require_penn
-
-            try:
-                require_penn(profile)
-            except InputError as error:
-                raise InputError(error.message, source.shown) from None
         return (
             _Entry(Origin(source.file, None, number), tree, profile) for number, tree in enumerate(trees, 1)
         )
@@ -150,9 +143,9 @@ class _ConvertJob(Job):
             from headwise.trees.universal import to_universal
 
             try:
-                return str(to_universal(tree, sent_id=number))
+                return str(to_universal(tree, profile, sent_id=number))
             except InputError as error:
-                raise InputError(f"tree {origin.sentence:,}: {error.message}", origin.file) from None
+                raise InputError(error.message, origin.file) from None
         if self.format == "json":
             from headwise.cli.records import as_json_line
             from headwise.trees.records import tree_record

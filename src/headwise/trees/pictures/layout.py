@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from headwise._core.lettering import cell_width as cell_width
-from headwise._core.lettering import visible as visible
+from headwise._core.lettering import visible
 from headwise.trees.tree import Tree
 
 

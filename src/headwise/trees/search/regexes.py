@@ -39,6 +39,8 @@ _PIECE = re.compile(
     r"\\Q(?P<quoted>.*?)(?:\\E|$)|\\p\{(?:Is)?(?P<property>\w+)\}|\\.|\(\?<(?=\w)|.", re.DOTALL
 )
 _SURELY_SHORT = 8  # characters: the first length for which the count is made
+_WORTH_COUNTING = 200_000  # steps; past them, a count for twice the length would take too long
+_ROUND_STEPS = 20  # so that an empty body which is repeated a million times is not counted for long
 
 _Ways = Counter[int]  # how many ways lead to each position in the text
 
@@ -58,7 +60,7 @@ class Regex:
         self.expression = expression
         self.groups = self._compiled.groups
         self._safe_length = -1
-        self._next_length: int | None = _SURELY_SHORT  # None once a length has proved unsafe
+        self._next_length: int | None = _SURELY_SHORT  # None once no longer one is to be tried
         self._characters: dict[tuple[int, int], re.Pattern[str]] = {}
 
     def search(self, text: str) -> re.Match[str] | None:
@@ -68,10 +70,11 @@ class Regex:
         return self._compiled.search(text)
 
     def _check(self, text: str) -> None:
-        # Counting for any text gets dearer with the length, and is soon of no use.
         while (length := self._next_length) is not None and self._safe_length < len(text):
-            safe = length <= 128 and _Count(self, None, length).is_within_limit()
-            self._safe_length, self._next_length = (length, 2 * length) if safe else (self._safe_length, None)
+            count = _Count(self, None, length)
+            safe = count.is_within_limit()
+            self._safe_length = length if safe else self._safe_length
+            self._next_length = 2 * length if safe and count.steps < _WORTH_COUNTING else None
         if len(text) > self._safe_length and not _Count(self, text, len(text)).is_within_limit():
             raise LimitError(
                 f"the regular expression /{self.expression[:60]}/ is past the limit of {MAX_REGEX_STEPS:,} steps "
@@ -163,9 +166,6 @@ class _Count:
             self.spend(_ROUND_STEPS)
             ways = self.sequence(body, ways, flags)
         return total
-
-
-_ROUND_STEPS = 20  # so that an empty body which is repeated a million times is not counted for long
 
 
 def _from_java(expression: str) -> str:
