@@ -27,7 +27,7 @@ _READER_GONE = 141  # and SIGPIPE
         "Trees and corpora": "search convert corpus rerank",
         "Training and scoring": "train eval agreement info",
         "Language models": "score lm classes",
-        "Words": "senses spell morphology restore",
+        "Words": "senses spell morphology triggers restore",
         "Documents": "segment summarise pronouns align",
     },
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},

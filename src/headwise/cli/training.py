@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from headwise.storage import Bundle
 
 _MOST_NAMES = 5
+_UNITS = ("trees", "sentences", "tokens", "examples", "glosses", "lexicon words")
 
 
 def _named_file(context: click.Context, parameter: click.Parameter, name: str) -> str:
@@ -40,5 +41,5 @@ def finish(bundle: Bundle, files: Sequence[str], output: str) -> None:
     training = bundle.metadata["training"]
     training["files"] = describe(files)
     save_model(output, bundle)
-    sizes = (f"{training[unit]:,} {unit}" for unit in ("trees", "sentences", "tokens") if unit in training)
+    sizes = (f"{training[unit]:,} {unit}" for unit in _UNITS if unit in training)
     click.echo(f"Wrote {output}, from {' of '.join(sizes)}.", err=True)

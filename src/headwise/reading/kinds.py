@@ -44,6 +44,7 @@ KINDS = {
         Kind(
             "subtitles", "SRT or WebVTT", "blocks", "subtitles.blocks", (".srt", ".vtt"), sniffing.subtitles
         ),
+        Kind("senseval", "Senseval XML", "rows", "senseval.rows", (), sniffing.senseval),
         Kind("html", "a web page", "blocks", "html.blocks", (".html", ".htm", ".xhtml"), sniffing.html),
         Kind("columns", "a token on each line", "batches", "annotated.columns", (), sniffing.columns),
         Kind("tagged", "word/TAG lines", "batches", "annotated.tagged", (), sniffing.tagged),

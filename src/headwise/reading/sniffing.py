@@ -86,6 +86,12 @@ def subtitles(head: str) -> bool:
     return "-->" in start and bool(re.match(rf"(?:\d+ *\n+)?{CUE_TIMES}", start))
 
 
+def senseval(head: str) -> bool:
+    return head.lstrip().startswith("<") and bool(
+        re.search(r"<lexelt[\s>]|<instance\s[^<>]*>\s*<(?:answer|context)", head)
+    )
+
+
 def html(head: str) -> bool:
     """Whether this is a page, rather than text with some tags in it."""
     start = head.lstrip()[: 4 * _SAMPLE]

@@ -12,7 +12,7 @@ from headwise.cli.groups import PackageGroup
     sections={
         "Parsers and taggers": "parser tagger chunker",
         "Grammars": "pcfg grammar frames",
-        "Language models and words": "lm classes senses speller morphology restorer",
+        "Language models and words": "lm triggers classes senses speller morphology restorer",
     },
 )
 def command() -> None:

@@ -1,0 +1,1 @@
+"""A maximum-entropy language model with long-distance features."""

@@ -1,0 +1,45 @@
+"""Text as a trigger model reads it: the base model's numbers for its words, and the parser's links."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from headwise.estimation.counting.corpus import Text
+from headwise.lm import LanguageModel
+from headwise.lm.results import Scored
+from headwise.words.english import english_parser
+from headwise.words.triggers._passes import MIN_LAG
+from headwise.words.triggers.features import Passage
+
+_STOPS = frozenset(".!?")
+
+
+def passages(text: Text, lm: LanguageModel, linked: bool) -> Iterator[tuple[Scored, Passage]]:
+    for scored in lm._scored(text):
+        rows = set()
+        if linked:
+            bounds = scored.block.bounds.tolist()
+            # The stream has a START and an END around each sentence, empty or not.
+            shifts = np.repeat(2 * np.arange(len(bounds) - 1) + 1, np.diff(bounds)).tolist()
+            for earlier, later in links(scored.block.words(), bounds):
+                rows.add((later + shifts[later], scored.words.item(earlier)))
+        yield scored, Passage(scored.stream, np.array(sorted(rows), np.int64).reshape(-1, 2))
+
+
+def links(tokens: Sequence[str], bounds: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Yield the pairs of tokens of which one depends on the other, unless they are neighbours.
+
+    A line may hold a paragraph, so it is parsed in pieces that end at full stops.
+    """
+    from headwise.trees.dependencies import dependencies
+
+    cuts = sorted({*bounds, *(place + 1 for place, token in enumerate(tokens) if token in _STOPS)})
+    pieces = [(start, stop) for start, stop in pairwise(cuts) if stop - start > MIN_LAG]
+    parses = english_parser().parse_many(tokens[start:stop] for start, stop in pieces)
+    for (start, _), parse in zip(pieces, parses, strict=True):
+        for place, arc in enumerate(dependencies(parse.tree)):
+            if arc.head and abs(arc.head - 1 - place) >= MIN_LAG:
+                yield start + min(place, arc.head - 1), start + max(place, arc.head - 1)
