@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from headwise.reading import read_documents
     from headwise.searching import count_patterns, search
     from headwise.tagging import Tagger
+    from headwise.text import tokenize
     from headwise.trees import Tree, read_trees
     from headwise.trees.search import Pattern
 
@@ -44,6 +45,7 @@ __all__ = [
     "read_documents",
     "read_trees",
     "search",
+    "tokenize",
 ]
 
 # Names load on first use, so that `import headwise` costs almost nothing.
@@ -56,6 +58,7 @@ __getattr__, __dir__ = lazy_names(
         "reading": "read_documents",
         "searching": "count_patterns search",
         "tagging": "Tagger",
+        "text": "tokenize",
         "trees": "Tree read_trees",
         "trees.search": "Pattern",
     },

@@ -60,7 +60,7 @@ class DependencyParser:
         self._tables = tuple(FrozenTable(bundle.section(f"links{i}")) for i in range(len(self._weights)))
         with bundle.reading():
             self._floor = float(bundle.metadata["floor"])
-            self._tokenizer = Tokenizer(bool(bundle.metadata["split_hyphens"]))
+            self._tokenizer = Tokenizer.of(bundle.metadata)
         if not (
             len(self._tagger.tags) == n_tags
             and 0 < len(self._tables) <= MAX_TABLES
@@ -195,13 +195,17 @@ class DependencyParser:
         batches = streams.batches(sentences, _TOKENS_AT_ONCE, self._tokenizer)
         return itertools.chain.from_iterable(ordered_map(self._parse_batch, batches, threads))
 
-    def parse_text(self, text: str, *, threads: int = 1) -> list[DependencyParse]:
+    def parse_text(
+        self, text: str, *, abbreviations: Iterable[str] = (), threads: int = 1
+    ) -> list[DependencyParse]:
         """Split a text into sentences and parse them. Their offsets point into the text.
 
         Parameters
         ----------
         text : str
             Running text.
+        abbreviations : iterable of str, optional
+            More words that keep their period and seldom end a sentence, such as ``"Dipl.-Ing."``.
         threads : int, default 1
             The results do not depend on it.
 
@@ -209,7 +213,7 @@ class DependencyParser:
         -------
         list of DependencyParse
         """
-        batches = self._tokenizer.document(text).split(_TOKENS_AT_ONCE)
+        batches = self._tokenizer.with_abbreviations(abbreviations).document(text).split(_TOKENS_AT_ONCE)
         return [parse for parses in ordered_map(self._parse_batch, batches, threads) for parse in parses]
 
     def parse_kbest(

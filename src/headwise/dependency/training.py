@@ -22,7 +22,7 @@ from headwise.storage import Bundle
 from headwise.tagging.trigram.hmm_tagger import HmmTagger
 from headwise.text.batch import TokenBatch
 from headwise.text.conllu import Sentence
-from headwise.text.tokenizer import splits_hyphens
+from headwise.text.tokenizer import learn_tokenization
 from headwise.trees import Profile, Tree, choose_profile
 
 # Each table is one view of a pair, backed off from the left. The first also decides which pairs the others
@@ -111,7 +111,7 @@ def train_bundle(
         "kind": "dependency",
         "training": training,
         "floor": _FLOOR,
-        "split_hyphens": splits_hyphens(example.tokens for example in examples),
+        **learn_tokenization(example.tokens for example in examples),
     }
     if profile is not None:
         metadata["profile"] = profile.to_dict()

@@ -29,6 +29,7 @@ _SPELLINGS = {
     START: (b"<S>", b"!SENT_START", b"!ENTER"),
     END: (b"</S>", b"!SENT_END", b"!EXIT"),
 }
+_WITHIN_WORDS = bytes.maketrans(b"\f\v", b"__")
 _COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _MARK = re.compile(rb"\n[ \t]*\\(data\\|end\\|(\d{1,9})-grams:)[ \t]*(?=\n)", re.IGNORECASE)
 _DECLARED = re.compile(rb"^[ \t]*ngram\s+(\d{1,9})\s*=\s*(\d{1,18})", re.MULTILINE | re.IGNORECASE)
@@ -52,7 +53,7 @@ def read_arpa(path: StrPath, encoding: str | None) -> tuple[list[str], Trie]:
     declared: dict[int, int] = {}
     for order, line, text in _pieces(path, encoding):
         if order:
-            parts.setdefault(order, []).append(_parse(Block.of_lines(text), order, numbering, source, line))
+            parts.setdefault(order, []).append(_parse(_fields(text), order, numbering, source, line))
         else:
             declared.update((int(order), int(size)) for order, size in _DECLARED.findall(text))
     sections = []
@@ -112,6 +113,12 @@ def _pieces(path: StrPath, encoding: str | None) -> Iterator[tuple[int, int, byt
             "Make one with `headwise train lm`."
         )
     raise InputError("this ARPA file stops before its \\end\\ line: get a whole copy", source, line - 1)
+
+
+def _fields(lines: bytes) -> Block:
+    """As in KenLM, only a space, a tab or a line end parts them: a form feed may stand in a word."""
+    block = Block.of_lines(lines.translate(_WITHIN_WORDS) if b"\f" in lines or b"\v" in lines else lines)
+    return Block(lines, block.spans, block.bounds)
 
 
 def _parse(block: Block, order: int, numbering: Numbering, source: str, line: int) -> _Section:
@@ -213,7 +220,7 @@ def _build(sections: list[_Section], n_words: int, source: str) -> Trie:
 
 def write_arpa(path: StrPath, words: list[str], trie: Trie) -> None:
     for word in words:
-        if re.search("[ \t-\r\ud800-\udfff]", word):
+        if re.search("[ \t\n\r\ud800-\udfff]", word):
             raise ModelError(
                 f"an ARPA file cannot hold the word {word!r}. Train on tokens without white space."
             )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,33 +16,63 @@ _BITS_PER_DIGIT = math.log2(10)
 
 
 class WordScore(NamedTuple):
+    """One word's part in a sentence's score.
+
+    Attributes
+    ----------
+    word : str
+        As it was given, or ``</s>`` for the sentence's end.
+    log10 : float
+        Its log10 probability after the words before it.
+    length : int
+        That of the longest n-gram that the model has for it.
+    unknown : bool
+        Whether it was scored as ``<unk>``.
+    """
+
     word: str
     log10: float
-    length: int  # of the longest n-gram that the model has for it
+    length: int
     unknown: bool
 
     @property
     def surprisal(self) -> float:
-        """In bits."""
+        """The negative log probability, in bits."""
         return -self.log10 * _BITS_PER_DIGIT
 
 
 @dataclass(frozen=True)
 class Totals:
-    """The score of some sentences. `tokens` counts their ends too. Totals can be added."""
+    """The score of some sentences. Totals can be added.
+
+    Attributes
+    ----------
+    sentences : int
+        How many were scored.
+    tokens : int
+        Their words, and one for the end of each.
+    unknown : int
+        How many words were scored as ``<unk>``.
+    log10 : float
+        The log10 probability of all the tokens.
+    log10_known : float
+        The same without the unknown words' own probabilities.
+    """
 
     sentences: int = 0
     tokens: int = 0
     unknown: int = 0
     log10: float = 0.0
-    log10_known: float = 0.0  # without the unknown words' own probabilities
+    log10_known: float = 0.0
 
     @property
     def perplexity(self) -> float:
+        """Over all the tokens; NaN if there are none."""
         return _perplexity(self.log10, self.tokens)
 
     @property
     def perplexity_known(self) -> float:
+        """Over the tokens that the model knows; NaN if there are none."""
         return _perplexity(self.log10_known, self.tokens - self.unknown)
 
     def __add__(self, other: Totals) -> Totals:
@@ -51,7 +82,7 @@ class Totals:
 def _perplexity(log10: float, tokens: int) -> float:
     if not tokens:
         return math.nan
-    return math.inf if -log10 / tokens > 308 else 10 ** (-log10 / tokens)
+    return math.inf if -log10 / tokens > sys.float_info.max_10_exp else 10 ** (-log10 / tokens)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A language model's results a piece at a time, for callers that write them as they come."""
+"""What the commands need of a language model: how it reads files, and its results a piece at a time."""
 
 from __future__ import annotations
 
@@ -7,6 +7,16 @@ from collections.abc import Iterator
 from headwise.estimation.counting.corpus import Block
 from headwise.lm.model import LanguageModel
 from headwise.lm.results import Scored
+from headwise.lm.texts import Cutter
+
+
+def cutter_of(model: LanguageModel) -> Cutter:
+    return model._cutter
+
+
+def with_cutter(model: LanguageModel, cutter: Cutter) -> LanguageModel:
+    """The model, recording that its training text was cut so."""
+    return LanguageModel._of(model._vocabulary, model._components, model._weights, model.training, cutter)
 
 
 def score_block(model: LanguageModel, block: Block) -> Scored:

@@ -37,7 +37,7 @@ class Parser:
     def __init__(self, bundle: Bundle, preset: str = "default") -> None:
         check_preset(preset)
         self._preset = preset
-        self._model = Model(bundle)
+        self._bundle, self._model = bundle, Model(bundle)
         self._engine = Engine.of(self._model, preset)
 
     @classmethod

@@ -22,6 +22,7 @@ class Reading:
         None  # the model's, which says which leaves of a tree are words: see `profile_for`
     )
     abbreviations: tuple[str, ...] = ()  # added to those of the tokenizer
+    find_lines: bool = False  # whether origins tell the line in running text too
 
 
 USUAL = Reading()

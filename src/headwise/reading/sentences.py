@@ -41,7 +41,7 @@ def read_batches(
 def batches_of(
     source: Source, tokenizer: Tokenizer | None = None, tokens: int = BATCH_TOKENS
 ) -> Iterator[TokenBatch]:
-    tokenizer = (tokenizer or Tokenizer()).with_abbreviations(source.reading.abbreviations)
+    tokenizer = (tokenizer or Tokenizer.english()).with_abbreviations(source.reading.abbreviations)
     if source.kind.gives == "batches":
         batches = source.kind.read(source, tokenizer, tokens)
     else:

@@ -111,6 +111,11 @@ class TokenBatch:
         spans = self.spans[start:end]
         return [*(spans[1:, 0] != spans[:-1, 1]).tolist(), True] if end > start else []
 
+    def spaced(self, sentence: int) -> str:
+        """The sentence's tokens, with one space wherever anything stood between them."""
+        pairs = zip(self.tokens(sentence), self.spaces_after(sentence), strict=True)
+        return "".join([token + " " * space for token, space in pairs])[:-1]
+
     def slice(self, start: int, stop: int) -> TokenBatch:
         """The sentences from `start` up to `stop`, as a batch of their own."""
         first, last = int(self.bounds[start]), int(self.bounds[stop])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from headwise.cli.common import check_output, encoding_option, open_output, output_option
-from headwise.cli.corpus_input import read_text
+from headwise.cli.corpus_input import read_text, reading_for
 from headwise.cli.inputs import reading_options
 from headwise.cli.training import model_output_option
 from headwise.reading.options import Reading
@@ -32,7 +32,7 @@ def convert(source: str, output: str, encoding: str | None) -> None:
 
 
 @command.command()
-@reading_options("tokens")
+@reading_options("tokens", shown_default="what the first model was trained on")
 @click.argument("models", nargs=-1, required=True, metavar="MODEL...")
 @model_output_option
 @click.option("--weights", metavar="W,W...", help="One for each model.  [default: even]")
@@ -46,10 +46,12 @@ def mix(
 ) -> None:
     """Interpolate language models into one."""
     from headwise.lm import LanguageModel
+    from headwise.lm.streaming import cutter_of
 
     check_output(output, [*models, dev])
-    text = None if dev is None else list(read_text([dev], reading))
     members = [LanguageModel.load(name) for name in models]
+    cutter = cutter_of(members[0])
+    text = None if dev is None else list(read_text([dev], reading_for(cutter, reading), cutter.tokenizer))
     try:
         given = None if weights is None else list(map(float, weights.split(",")))
         mixture = LanguageModel.mix(members, given, dev=text)
@@ -66,7 +68,7 @@ def mix(
 @command.command()
 @click.option("--model", required=True, metavar="M", help="A language model, or an ARPA file.")
 @click.option("-n", "--count", type=click.IntRange(0), default=1, help="How many sentences.")
-@click.option("--prefix", default="", metavar="TOKENS", help="Begin each sentence with these.")
+@click.option("--prefix", default="", metavar="TOKENS", help="Begin each sentence with these words.")
 @click.option(
     "--temperature",
     type=click.FloatRange(0.001, 1000),

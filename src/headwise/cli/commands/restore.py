@@ -68,4 +68,4 @@ class _RestoreJob(Job):
     def work(self, item: tuple[str, str], first: int) -> bytes:
         from headwise.tagging.restore.passages import restore_passage
 
-        return f"{restore_passage(self.restorer, *item)}\n".encode()
+        return f"{restore_passage(self.restorer, *item, self.reading.abbreviations)}\n".encode()

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+import re
+import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
@@ -11,12 +13,12 @@ from unicodedata import normalize
 import numpy as np
 from numpy.typing import NDArray
 
-from headwise.errors import InputError, LimitError
+from headwise.errors import HeadwiseWarning, InputError, LimitError
 from headwise.estimation._vocabulary import Vocabulary
 from headwise.estimation.counting._corpus import Numbering, find_words, frame, split_lines, tally
 from headwise.estimation.counting.spilling import Growing, Space, stretches
 from headwise.storage import StrPath
-from headwise.text.files import read_chunks
+from headwise.text.files import read_chunks, source_name
 
 if TYPE_CHECKING:
     from headwise.text.batch import TokenBatch
@@ -29,6 +31,7 @@ Ids = NDArray[np.int32]
 Sentence: TypeAlias = "str | Sequence[str]"
 Text: TypeAlias = "Iterable[Sentence] | Iterable[Block] | os.PathLike[str]"
 
+_GLUED_MARKER = re.compile(rb"<(?:s>\S{1,20}|(?<=\S<)/s>)")
 _BLOCK_TOKENS = 1 << 15
 
 
@@ -96,7 +99,18 @@ def _spans(offsets: Ids) -> Ids:
 
 def read_blocks(path: StrPath, encoding: str | None = None) -> Iterator[Block]:
     """Read a file or folder with one sentence on each line, and white space between its tokens."""
-    return map(Block.of_lines, read_chunks(path, encoding))
+    warned = False
+    for lines in read_chunks(path, encoding):
+        if not warned and b"<" in lines and (glued := _GLUED_MARKER.search(lines)):
+            warned = True
+            warnings.warn(
+                f"{source_name(path)} has sentence marks joined to words, as in "
+                f"{glued[0].decode(errors='replace')}, and each such pair is read as one word: "
+                "put a space between them, or give --input lines",
+                HeadwiseWarning,
+                stacklevel=2,
+            )
+        yield Block.of_lines(lines)
 
 
 def blocks(text: Text) -> Iterator[Block]:

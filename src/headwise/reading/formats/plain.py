@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import sys
+from collections import deque
 from collections.abc import Callable, Iterator
 
 from headwise._core.origins import Origins
@@ -13,18 +15,46 @@ from headwise.text.files import is_live, read_chunks
 from headwise.text.tokenizer import Tokenizer
 
 
+class _LineFinder:
+    """Tells the line on which each sentence of a text starts. It keeps only the line ends still ahead."""
+
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.line_ends: deque[int] = deque()
+        self.size, self.line, self.sentences = 0, 1, 0
+
+    def add(self, piece: str) -> None:
+        self.line_ends.extend(self.size + found.start() for found in re.finditer("\n", piece))
+        self.size += len(piece)
+
+    def origins(self, batch: TokenBatch) -> Origins:
+        lines = []
+        for start in batch.spans[batch.bounds[:-1], 0].tolist():
+            while self.line_ends and self.line_ends[0] < start:
+                self.line_ends.popleft()
+                self.line += 1
+            lines.append(self.line)
+        self.sentences += len(batch)
+        return Origins(self.file, range(self.sentences - len(batch) + 1, self.sentences + 1), lines)
+
+
 def text(source: Source, tokenizer: Tokenizer, size: int) -> Iterator[TokenBatch]:
     typed = source.name == "-" and sys.stdin.isatty()
     line = 1
+    finder = _LineFinder(source.file) if source.reading.find_lines else None
 
     def pieces() -> Iterator[str]:
         nonlocal line
         for piece in source.pieces():
+            if finder:
+                finder.add(piece)
             yield piece
             line += piece.count("\n")
 
     try:
-        yield from tokenizer.stream(pieces(), eager=typed, live=is_live(source.name))
+        for batch in tokenizer.stream(pieces(), eager=typed, live=is_live(source.name)):
+            batch.origins = finder.origins(batch) if finder else None
+            yield batch
     except InputError as error:
         # A token past the limit is longer than a piece, so it began before this one.
         if error.source is None:

@@ -9,11 +9,14 @@ from headwise.tagging.restore.restorer import Restorer
 _PASSAGE = 1 << 16  # characters; a longer paragraph is cut at its next line end
 
 
-def restore_passage(restorer: Restorer, passage: str, kind: str) -> str:
+def restore_passage(restorer: Restorer, passage: str, kind: str, abbreviations: Iterable[str]) -> str:
     """A passage of the kind "lines" or "tokens" is one sentence. Any other is running text."""
-    if kind == "lines":
-        return restorer._rewrite(passage, restorer._tokenizer.sentences([passage]))
-    return " ".join(restorer.restore(passage.split())) if kind == "tokens" else restorer.restore_text(passage)
+    if kind == "tokens":
+        return " ".join(restorer.restore(passage.split()))
+    tokenizer = restorer._tokenizer.with_abbreviations(abbreviations)
+    return restorer._rewrite(
+        passage, tokenizer.sentences([passage]) if kind == "lines" else tokenizer.document(passage)
+    )
 
 
 def paragraphs(lines: Iterable[str]) -> Iterator[str]:

@@ -17,11 +17,12 @@ from headwise.storage import Bundle, StrPath, load_model, pickled, save_model
 from headwise.tagging._words import fold
 from headwise.tagging.batches import one_sentence
 from headwise.tagging.restore.letters import STRIPS, LetterModel
-from headwise.tagging.trigram.hmm_tagger import HmmTagger
+from headwise.tagging.trigram.hmm_tagger import HmmTagger, TaggedSentence
 from headwise.text.batch import TokenBatch
 from headwise.text.escapes import unescape_token
 from headwise.text.forms import normal_form
 from headwise.text.tokenizer import Tokenizer
+from headwise.text.tokenizer.conventions import WORD_LISTS
 
 Choices = list[tuple[str, float]]  # spellings, with weights in proportion to their probability
 
@@ -35,8 +36,18 @@ _CONTEXT = 3  # settled words that the typing mode reads before its window
 class Restorer:
     """Restores accents or letter case. Get one from `load` or `train`. Threads may share it.
 
-    A word typed with an accent, or with a capital when case is restored, stays as it is. With `guess`, a word
-    that the model has never seen is spelled by its letters; without, it stays as typed.
+    A word typed with an accent, or with a capital when case is restored, stays as it is.
+
+    Attributes
+    ----------
+    kind : {"accents", "case"}
+        What it restores.
+
+    Examples
+    --------
+    >>> restorer = Restorer.train(["L'été, c'était à l'hôpital."] * 3)
+    >>> restorer.restore_text("L'ete, c'etait a l'hopital.")
+    "L'été, c'était à l'hôpital."
     """
 
     def __init__(self, bundle: Bundle, guess: bool = True) -> None:
@@ -53,22 +64,69 @@ class Restorer:
 
     @classmethod
     def load(cls, path: StrPath, *, guess: bool = True) -> Restorer:
+        """Open a model file.
+
+        Parameters
+        ----------
+        path : path
+            From `save` or ``headwise train restorer``.
+        guess : bool, default True
+            Whether a word that the model has never seen is spelled by its letters, or stays as typed.
+
+        Returns
+        -------
+        Restorer
+
+        Raises
+        ------
+        ModelError
+            If the file is damaged, or holds another kind of model.
+        """
         return cls(load_model(path, "restorer"), guess)
 
     @classmethod
     def train(cls, sentences: Iterable[Any], kind: str = "accents", *, words: Iterable[str] = ()) -> Restorer:
-        """Learn "accents" or "case" from well-written tagged sentences, as `Tagger.train` takes them.
+        """Learn from well-written text, plain or tagged.
 
-        `words` adds spellings, from a word list or from the tokens of more text.
+        Parameters
+        ----------
+        sentences : str or iterable
+            Running text, as one string or several; lists of tokens; or tagged sentences, as `Tagger.train` takes them.
+        kind : {"accents", "case"}, default "accents"
+            What to restore.
+        words : iterable of str, optional
+            More spellings, from a word list or from the tokens of more text.
+
+        Returns
+        -------
+        Restorer
+
+        Raises
+        ------
+        InputError
+            If there are no words, or a sentence is malformed.
+        ValueError
+            If `kind` is neither.
         """
         from headwise.tagging.corpora import as_tagged
+        from headwise.tagging.restore import plain
 
         if kind not in STRIPS:
             raise ValueError(f"the kind must be 'accents' or 'case', not {kind!r}")
         if isinstance(words, str):
             raise InputError("words must be a list of words, not a string")
-        tagged = as_tagged(sentences)
+        items = plain.items_of(sentences)
+        tagged, tokenizer = plain.classed(items) if plain.is_plain(items) else (as_tagged(items), None)
+        return cls._of_tagged(tagged, kind, words, tokenizer)
+
+    @classmethod
+    def _of_tagged(
+        cls, tagged: Sequence[TaggedSentence], kind: str, words: Iterable[str], tokenizer: Tokenizer | None
+    ) -> Restorer:
+        """`tokenizer` is what cut the sentences, if they were raw text."""
         tagger = HmmTagger.train(tagged)
+        if tokenizer is not None:
+            tagger.bundle.metadata.update(tokenizer.conventions.metadata)
         seen = Counter(words)
         for tokens, _ in tagged:
             if kind == "accents":
@@ -94,19 +152,75 @@ class Restorer:
         return cls(bundle)
 
     def save(self, path: StrPath) -> None:
+        """Write the model atomically.
+
+        Parameters
+        ----------
+        path : path
+            The file, which `load` opens.
+        """
         save_model(path, self._bundle)
 
     def restore(self, tokens: Sequence[str]) -> list[str]:
-        """The tokens of one sentence, with their accents or capitals."""
+        """Restore one sentence.
+
+        Parameters
+        ----------
+        tokens : sequence of str
+            Its tokens as they were typed.
+
+        Returns
+        -------
+        list of str
+            The same with their accents or capitals.
+
+        Raises
+        ------
+        InputError
+            If a token is empty.
+        """
         one_sentence(tokens)
         return self._restore_many([list(tokens)])[0]
 
-    def restore_text(self, text: str) -> str:
-        """Restore running text. Nothing but accents or case changes."""
-        return self._rewrite(text, self._tokenizer.document(text))
+    def restore_text(self, text: str, *, abbreviations: Iterable[str] = ()) -> str:
+        """Restore running text, which is cut as the model's own corpus was.
+
+        Parameters
+        ----------
+        text : str
+            Any number of sentences.
+        abbreviations : iterable of str, optional
+            More words that keep their period and seldom end a sentence.
+
+        Returns
+        -------
+        str
+            Nothing but accents or case has changed.
+
+        Raises
+        ------
+        InputError
+            If the text has a lone surrogate, or a token past the limit.
+        """
+        return self._rewrite(text, self._tokenizer.with_abbreviations(abbreviations).document(text))
 
     def typist(self, window: int = 3) -> Typist:
-        """Start restoring as someone types. Each new word may change the `window - 1` before it."""
+        """Start restoring as someone types.
+
+        Parameters
+        ----------
+        window : int, default 3
+            Each new word may change the ``window - 1`` before it.
+
+        Returns
+        -------
+        Typist
+
+        Raises
+        ------
+        ValueError
+            If `window` is below 1.
+        """
         return Typist(self, window)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -115,7 +229,18 @@ class Restorer:
     @cached_property
     def _tokenizer(self) -> Tokenizer:
         with self._bundle.reading():
-            return Tokenizer.of(self._tagger.bundle.metadata)
+            tokenizer = Tokenizer.of(self._tagger.bundle.metadata)
+        if self.kind != "accents":
+            return tokenizer
+        lists = {
+            name: getattr(tokenizer.conventions, name) for name in WORD_LISTS
+        }  # and as they will be typed
+        return tokenizer.with_conventions(
+            **{
+                name: tuple(dict.fromkeys([*words, *map(self._strip, words)]))
+                for name, words in lists.items()
+            }
+        )
 
     def _rewrite(self, text: str, batch: TokenBatch) -> str:
         """The text with the tokens of `batch`, whose spans point into it, restored."""
@@ -125,8 +250,11 @@ class Restorer:
         pieces: list[str] = []
         done = 0
         for typed, word, (start, end) in zip(old, new, batch.spans.tolist(), strict=True):
-            if word != typed and text[start:end] == typed:
-                pieces += text[done:start], word
+            if word != typed and (text[start:end] == typed or len(word) == len(typed)):
+                pieces += (
+                    text[done:start],
+                    word if end - start == len(typed) else _broken(word, typed, text[start:end]),
+                )
                 done = end
         return "".join([*pieces, text[done:]])
 
@@ -196,7 +324,20 @@ class Restorer:
 
 
 class Typist:
-    """Restores a sentence word by word, with nothing to the right to go on. It belongs to one thread."""
+    """Restores a sentence word by word, with nothing to the right to go on. It belongs to one thread.
+
+    Parameters
+    ----------
+    restorer : Restorer
+        The model.
+    window : int, default 3
+        Each new word may change the ``window - 1`` before it.
+
+    Raises
+    ------
+    ValueError
+        If `window` is below 1.
+    """
 
     def __init__(self, restorer: Restorer, window: int = 3) -> None:
         if window < 1:
@@ -208,14 +349,48 @@ class Typist:
         self._corrected: set[int] = set()
 
     def add(self, token: str) -> list[str]:
-        """Take a finished word or mark, and return the sentence so far."""
+        """Take a finished word or mark.
+
+        Parameters
+        ----------
+        token : str
+            As it was typed.
+
+        Returns
+        -------
+        list of str
+            The sentence so far.
+
+        Raises
+        ------
+        InputError
+            If the token is empty.
+        """
         one_sentence([token])
         self._words.append(token)
         self._choices.append(self._restorer._choices([token], self._learned)[token])
         return self._decide(finished=False)
 
     def correct(self, index: int, word: str) -> list[str]:
-        """Fix the spelling of a word of this sentence, and remember it. Return the sentence so far."""
+        """Fix the spelling of a word of this sentence, and remember it for later ones.
+
+        Parameters
+        ----------
+        index : int
+            The word's place, which counts from the end if it is negative.
+        word : str
+            Its right spelling.
+
+        Returns
+        -------
+        list of str
+            The sentence so far.
+
+        Raises
+        ------
+        IndexError
+            If the sentence has no such word.
+        """
         one_sentence([word])
         index = range(len(self._words))[index]
         self._words[index], self._choices[index] = word, [(word, 1.0)]
@@ -226,7 +401,13 @@ class Typist:
         return self._decide(finished=False)
 
     def finish(self) -> list[str]:
-        """End the sentence and return it. The next word starts another."""
+        """End the sentence. The next word starts another.
+
+        Returns
+        -------
+        list of str
+            The whole sentence.
+        """
         words = self._decide(finished=True)
         self._words, self._choices, self._corrected = [], [], set()
         return words
@@ -245,6 +426,16 @@ class Typist:
 def _opening(tokens: Sequence[str]) -> int:
     """The index of the first token that starts with a letter or a digit, or the length."""
     return next((index for index, token in enumerate(tokens) if token[:1].isalnum()), len(tokens))
+
+
+def _broken(word: str, typed: str, printed: str) -> str:
+    """The word with the line breaks that `printed` has and `typed` lacks."""
+    letters, place = [], 0
+    for letter in printed:
+        is_own = typed[place : place + 1] == letter
+        letters.append(word[place] if is_own else letter)
+        place += is_own
+    return "".join(letters)
 
 
 def _capital(letter: str) -> str:

@@ -13,7 +13,7 @@ Lines: TypeAlias = list[tuple[int, str]]  # one lattice's lines, each after its 
 
 _NOT_A_WORD = re.compile(
     r"!(NULL|ENTER|EXIT|SENT_START|SENT_END|SIL)|<(eps|epsilon|/?s|sil|noise|spoken_noise)>"
-    r"|\[[\w-]+\]|\+\+\w+\+\+",
+    r"|SENT[-_](START|END)|\[[\w-]+\]|\+\+\w+\+\+",
     re.IGNORECASE,
 )
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")

@@ -14,7 +14,8 @@ from headwise.text.lattices.lattice import Arc, Lattice
 KALDI_WEIGHT = re.compile(r"(?<!\S)(?:[-+\d.e]+|inf\w*),(?:[-+\d.e]+|inf\w*)(?:,[\d_]*)?$", re.IGNORECASE)
 _WEIGHT = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?", re.IGNORECASE)
 
-Symbols = Callable[[], Mapping[int, str]]  # called only if the labels are numbers
+# Called only if all the labels are numbers. It gives their table, or None if they are words all the same.
+Symbols = Callable[[], Mapping[int, str] | None]
 
 
 def read_symbols(path: StrPath, encoding: str | None) -> dict[int, str]:
@@ -27,6 +28,12 @@ def read_symbols(path: StrPath, encoding: str | None) -> dict[int, str]:
                 )
             symbols[int(fields[1])] = fields[0]
     return symbols
+
+
+def spells_words(lines: Lines) -> bool:
+    """Whether any arc of a Kaldi lattice has a label that is not a number."""
+    arcs = (KALDI_WEIGHT.sub("", text).split() for _, text in lines)
+    return any(len(fields) > 2 and is_integer(fields[1]) and not is_integer(fields[-1]) for fields in arcs)
 
 
 def parse_kaldi(lines: Lines, scales: Scales, symbols: Symbols) -> Lattice:
@@ -74,7 +81,7 @@ def _assemble(
         return Lattice.from_arcs([], 0, {0: 0.0}, name)
     scales = scales.with_defaults()
     labels = {fields[-1] for _, fields, _, _ in rows if len(fields) > 1}
-    table = {**symbols(), 0: ""} if labels and all(map(is_integer, labels)) else None
+    table = symbols() if labels and all(map(is_integer, labels)) else None
     arcs: list[Arc] = []
     finals: dict[Hashable, float] = {}
     for line, fields, acoustic, lm in rows:
@@ -82,7 +89,7 @@ def _assemble(
         if len(fields) == 1:
             finals[state] = scales.score(acoustic, lm, None)
             continue
-        label = fields[-1] if table is None else table.get(int(fields[-1]))
+        label = fields[-1] if table is None else table.get(int(fields[-1])) if int(fields[-1]) else ""
         if label is None:
             raise InputError(f"word {fields[-1]} is not in the symbol table: is it the right one?", line=line)
         word = word_of(label)

@@ -23,13 +23,34 @@ if TYPE_CHECKING:
 Arc: TypeAlias = tuple[Hashable, Hashable, "str | None", float]  # from, to, word or None for epsilon, score
 _Steps: TypeAlias = dict[tuple[int, str], float]  # from one state: the best score to each state by each word
 
+_INFINITE = 1e300  # A sum of scores beyond this could overflow.
+
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """Every arc has a word, leads to a later state, and lies on a path from state 0 to state `n_states - 1`.
+    """A word lattice. Make one with `from_arcs`, `chain` or `read_lattices`.
 
-    Arcs are in order of `starts`, then `ends`. Scores are natural logs, and a path's is the sum of its arcs'.
-    A lattice with no words has one state. Make lattices with `from_arcs`, `chain` or `read_lattices`.
+    Every arc has a word, leads to a later state, and lies on a path from state 0 to the last state. Arcs are in
+    order of `starts`, then `ends`.
+
+    Attributes
+    ----------
+    n_states : int
+        A lattice with no words has one.
+    starts, ends : numpy.ndarray
+        Each arc's states.
+    words : list of str
+        Each arc's word.
+    scores : numpy.ndarray
+        Each arc's score, a natural log. A path's is the sum of its arcs'.
+    name : str or None
+        The utterance's name.
+
+    Examples
+    --------
+    >>> lattice = Lattice.from_arcs([(0, 1, "we", -1.0), (0, 1, "wee", -2.5), (1, 2, "go", 0.0)], 0, {2: 0.0})
+    >>> list(lattice.paths())
+    [(['we', 'go'], -1.0), (['wee', 'go'], -2.5)]
     """
 
     n_states: int
@@ -41,7 +62,22 @@ class Lattice:
 
     @classmethod
     def chain(cls, tokens: Sequence[str]) -> Lattice:
-        """The lattice whose only path is this list of tokens, with score 0."""
+        """The lattice with one path, whose score is 0.
+
+        Parameters
+        ----------
+        tokens : sequence of str
+            The words of the path.
+
+        Returns
+        -------
+        Lattice
+
+        Raises
+        ------
+        InputError
+            If a token is empty.
+        """
         words = TokenBatch.from_tokens([tokens]).tokens(0)
         states = np.arange(len(words) + 1, dtype=np.int32)
         return cls(len(states), states[:-1], states[1:], words, np.zeros(len(words)))
@@ -50,18 +86,40 @@ class Lattice:
     def from_arcs(
         cls, arcs: Iterable[Arc], start: Hashable, finals: Mapping[Hashable, float], name: str | None = None
     ) -> Lattice:
-        """Bring any acyclic automaton into shape. `finals` gives the score of stopping in each final state.
+        """Bring any acyclic automaton into shape.
 
         Each sequence of words keeps its best score, except that the empty sequence is dropped.
+
+        Parameters
+        ----------
+        arcs : iterable of (state, state, str or None, float)
+            From, to, the word or None for an epsilon, and the score. A state is anything hashable.
+        start : state
+            Where every path starts.
+        finals : mapping of state to float
+            The score of stopping in each final state.
+        name : str, optional
+            The utterance's name.
+
+        Returns
+        -------
+        Lattice
+
+        Raises
+        ------
+        InputError
+            If a word is empty, a score is no log probability, a path has a cycle, or there is no path.
+        LimitError
+            If removing the epsilons makes too many arcs.
         """
         end = object()
         usable = []
         for arc in [*arcs, *((state, end, None, score) for state, score in finals.items())]:
             if arc[2] == "":
                 raise InputError("an arc's word is empty: use None for an epsilon")
-            if math.isnan(arc[3]) or arc[3] > 1e300:
+            if math.isnan(arc[3]) or arc[3] > _INFINITE:
                 raise InputError(f"a score is {arc[3]}, which is no log probability")
-            if arc[3] > -1e300:
+            if arc[3] > -_INFINITE:
                 usable.append(arc)
         steps, stops = _without_epsilons(_in_order(usable, start, end))
         last = len(steps) - 1
@@ -86,10 +144,23 @@ class Lattice:
         )
 
     def arcs(self) -> Iterator[tuple[int, int, str, float]]:
+        """The arcs, in order.
+
+        Yields
+        ------
+        (int, int, str, float)
+            From, to, word and score.
+        """
         return zip(self.starts.tolist(), self.ends.tolist(), self.words, self.scores.tolist(), strict=True)
 
     def paths(self) -> Iterator[tuple[list[str], float]]:
-        """Yield the words and the score of every path. There can be exponentially many."""
+        """Every path. There can be exponentially many.
+
+        Yields
+        ------
+        (list of str, float)
+            Its words and its score.
+        """
         arcs = list(self.arcs())
         firsts = np.searchsorted(self.starts, np.arange(self.n_states + 1)).tolist()
         waiting: list[tuple[int, list[str], float]] = [(0, [], 0.0)]

@@ -7,13 +7,20 @@ import itertools
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from headwise.errors import HeadwiseWarning, InputError
 from headwise.storage import StrPath
-from headwise.text.files import expand, read_lines, source_name
+from headwise.text.files import expand, is_live, read_lines, source_name
 from headwise.text.lattices.fields import Lines, Scales, is_integer
-from headwise.text.lattices.fst import KALDI_WEIGHT, parse_kaldi, parse_openfst, read_symbols
+from headwise.text.lattices.fst import (
+    KALDI_WEIGHT,
+    Symbols,
+    parse_kaldi,
+    parse_openfst,
+    read_symbols,
+    spells_words,
+)
 from headwise.text.lattices.lattice import Lattice
 from headwise.text.lattices.slf import parse_slf, split_slf
 from headwise.text.skipping import Skipper
@@ -35,12 +42,36 @@ def read_lattices(
     word_penalty: float | None = None,
     skip_invalid: bool = False,
 ) -> Iterator[Lattice]:
-    """Yield the lattices in HTK SLF, Kaldi text or OpenFst text files.
+    """Read the lattices in HTK SLF, Kaldi text or OpenFst text files.
 
-    `format` is "slf", "kaldi", "openfst" or "acceptor". It is detected, except for an OpenFst acceptor in which
-    every label and weight is a whole number. `symbols` is the table for numbered words, by default a
-    `words.txt` beside the file. The scales and the penalty, a natural log added for each word, are by default
-    those of an SLF header, or else 1, 1 and 0.
+    Parameters
+    ----------
+    files : path or iterable of paths
+        Files or folders, compressed or not. "-" is standard input.
+    encoding : str, optional
+        Needed only if it is not UTF-8, UTF-16, UTF-32 or Windows-1252.
+    format : {"slf", "kaldi", "openfst", "acceptor"}, optional
+        It is detected, except for an OpenFst acceptor in which every label and weight is a whole number.
+    symbols : path, optional
+        The table for numbered words. The default is a ``words.txt`` beside the file, with a warning.
+    acoustic_scale, lm_scale : float, optional
+        The factors on those scores. The default is an SLF header's, or else 1.
+    word_penalty : float, optional
+        A natural log that is added for each word. The default is an SLF header's, or else 0.
+    skip_invalid : bool, default False
+        Pass over a malformed lattice, with a warning at the end.
+
+    Yields
+    ------
+    Lattice
+        With scores in natural logs, and without epsilons, sentence marks, silence and noise.
+
+    Raises
+    ------
+    InputError
+        If a lattice is malformed or has a cycle. The message names the file and the line.
+    LimitError
+        If it has too many arcs.
     """
     if format not in (None, *FORMATS):
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
@@ -58,13 +89,23 @@ def read_lattices(
     with Skipper(skip_invalid, "lattice") as skipper:
         for name in expand(files):
             table = functools.partial(table_in, None if name == "-" else os.path.dirname(name))
+            spelled: bool | None = None  # An archive has words or their numbers, never some of each.
             for kind, lines in _entries(name, encoding, format):
+                if kind == "kaldi" and not spelled:
+                    spelled = spells_words(lines) or (spelled is None and _spells_later(name, encoding))
                 try:
-                    lattice = _parse(kind, lines, scales, table)
+                    lattice = _parse(kind, lines, scales, (lambda: None) if spelled else table)
                 except InputError as error:
                     skipper.reject(error, source_name(name), lines[0][0])
                     continue
                 yield lattice
+
+
+def _spells_later(name: str, encoding: str | None) -> bool:
+    """Whether a Kaldi archive has words anywhere. A pipe cannot be read ahead."""
+    if name == "-" or is_live(name):
+        return False
+    return any(spells_words(lines) for _, lines in _entries(str(name), encoding, "kaldi"))
 
 
 def _entries(name: str, encoding: str | None, format: str | None) -> Iterator[tuple[str, Lines]]:
@@ -91,7 +132,7 @@ def _entries(name: str, encoding: str | None, format: str | None) -> Iterator[tu
         yield format, entry
 
 
-def _parse(kind: str, lines: Lines, scales: Scales, symbols: Callable[[], Mapping[int, str]]) -> Lattice:
+def _parse(kind: str, lines: Lines, scales: Scales, symbols: Symbols) -> Lattice:
     if kind == "slf":
         return parse_slf(lines, scales)
     if kind == "kaldi":

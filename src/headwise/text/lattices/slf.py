@@ -10,7 +10,10 @@ from headwise.errors import InputError
 from headwise.text.lattices.fields import Lines, Scales, integer, number, word_of
 from headwise.text.lattices.lattice import Arc, Lattice
 
-_FIELD = re.compile(r"""\s*(\w+)=(?:"((?:\\.|[^"\\])*)"(?!\S)|'((?:\\.|[^'\\\s])+)'(?!\S)|((?:\\.|\S)*))""")
+# A word such as 'em starts with an apostrophe too, so single quotes never enclose another field.
+_FIELD = re.compile(
+    r"""\s*(\w+)=(?:"((?:\\.|[^"\\])*)"(?!\S)|'((?:\\.|[^'\\\s]|\s(?!\w+=))+)'(?!\S)|((?:\\.|\S)*))"""
+)
 _ESCAPE = re.compile(rb"\\([0-3][0-7][0-7]|.)")
 _ENTRY = re.compile(r"(?:^|\s)[IJ]=")
 _SHORT_NAMES = {
@@ -24,15 +27,26 @@ _SHORT_NAMES = {
     "language": "l",
     "ngram": "n",
 }
+# The scores beyond `a` and `l`, each with the header's name for its factor. All but the first two are SRILM's.
+_OTHER_SCORES = {
+    "n": "ngscale",
+    "r": "prscale",
+    "ds": "duscale",
+    **{f"x{i}": f"x{i}scale" for i in range(1, 10)},
+}
 _Fields = dict[str, tuple[str, int]]  # each value with the number of its line
 
 
 def split_slf(lines: Iterable[tuple[int, str]]) -> Iterator[Lines]:
-    """Yield each lattice's lines: a header after nodes or links starts another lattice."""
+    """Yield each lattice's lines: a header after nodes or links starts another, and a lone period ends one."""
     held: Lines = []
     in_body = False
     for line, text in lines:
-        if text and not text.startswith("#"):
+        if text == ".":
+            if held:
+                yield held
+            held, in_body = [], False
+        elif text and not text.startswith("#"):
             was_in_body, in_body = in_body, _ENTRY.search(text) is not None
             if was_in_body and not in_body:
                 yield held
@@ -43,8 +57,9 @@ def split_slf(lines: Iterable[tuple[int, str]]) -> Iterator[Lines]:
 
 
 def parse_slf(lines: Lines, scales: Scales) -> Lattice:
+    """A link takes the word and the scores that it lacks from the node at its end."""
     header: _Fields = {}
-    nodes: dict[int, str] = {}  # the label on each
+    nodes: dict[int, _Fields] = {}
     links = []
     for line, text in lines:
         fields = _fields(text, line)
@@ -53,7 +68,7 @@ def parse_slf(lines: Lines, scales: Scales) -> Lattice:
                 raise InputError("a link needs both S= and E=", line=line)
             links.append(fields)
         elif "I" in fields and "L" not in fields:
-            nodes[integer(*fields["I"])] = fields.get("W", ("",))[0]
+            nodes[integer(*fields["I"])] = fields
         elif "I" in fields or "S" in fields or "SUBLAT" in fields:
             raise InputError("sub-lattices are not read: expand them into one lattice first", line=line)
         else:
@@ -72,22 +87,27 @@ def parse_slf(lines: Lines, scales: Scales) -> Lattice:
     if not 0 <= base < math.inf or base == 1:
         raise InputError(f"{base} cannot be the base of logarithms", line=header["base"][1])
     penalty = _natural_log(header, "wdpenalty", base or math.e)
+    factors = {key: setting(name, 1) for key, name in _OTHER_SCORES.items()}
+    if scales.lm is not None and not any("l" in fields for fields in [*links, *nodes.values()]):
+        factors["n"] = scales.lm  # These are then the language model's scores.
     scales = scales.with_defaults(setting("acscale", 1), setting("lmscale", 1), penalty)
+
+    def scored(fields: _Fields) -> tuple[str | None, float]:
+        word = word_of(fields["W"][0] if "W" in fields else "")
+        score = scales.score(_natural_log(fields, "a", base), _natural_log(fields, "l", base), word)
+        others = (key for key in fields if factors.get(key))
+        return word, score + sum(factors[key] * _natural_log(fields, key, base) for key in others)
+
     arcs: list[Arc] = []
     for link in links:
         source, target = integer(*link["S"]), integer(*link["E"])
         if nodes and not (source in nodes and target in nodes):
             raise InputError("this link joins a node that no I= line defines", line=link["J"][1])
-        word = word_of(link["W"][0] if "W" in link else nodes.get(target, ""))
-        score = scales.score(
-            _natural_log(link, "a", base), _natural_log(link, "l" if "l" in link else "n", base), word
-        )
-        arcs.append((source, target, word, score + setting("prscale", 1) * _natural_log(link, "r", base)))
+        arcs.append((source, target, *scored(nodes.get(target, {}) | link)))
     sources, targets = {arc[0] for arc in arcs}, {arc[1] for arc in arcs}
     start = _terminus(header, "start", sources - targets if arcs else set(nodes))
     end = _terminus(header, "end", targets - sources if arcs else set(nodes))
-    word = word_of(nodes.get(start, ""))
-    arcs.append((None, start, word, scales.score(0, 0, word)))
+    arcs.append((None, start, *scored(nodes.get(start, {}))))
     return Lattice.from_arcs(arcs, None, {end: 0.0}, header["U"][0] if "U" in header else None)
 
 

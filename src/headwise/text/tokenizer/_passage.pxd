@@ -63,6 +63,11 @@ cdef inline Token* behind(Passage* p, const OpenSentence* open, Token* token) no
     return &p.nothing if token == open.first or token == &p.nothing else token - 1
 
 
+cdef inline bint cannot_wait(const Passage* p, const Token* token) noexcept nogil:
+    """Whether the token ends the last line that a pipe has brought."""
+    return p.live and token + 1 == p.end and token.gap == LINE_END
+
+
 cdef inline const uint8_t* text_of(const Passage* p, const Token* token) noexcept nogil:
     return p.text + token.start
 

@@ -47,7 +47,7 @@ cdef struct Rules:
     # bit for SELDOM_CAPITALISED. About one unfamiliar word in 5,000 is taken for a familiar one.
     const uint16_t* words
     bint revised  # False for the rules of edition 1
-    bint split_hyphens, clitics, ordinals
+    bint split_hyphens, clitics, ordinals, markers
     bint has_given  # whether any entry is GIVEN, GIVEN_CAPITALISED or COMPOUND
 
 

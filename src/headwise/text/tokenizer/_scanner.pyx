@@ -168,6 +168,7 @@ cdef class Scanner:
         self.rules.revised = conventions.edition > 1
         self.rules.split_hyphens = conventions.split_hyphens
         self.rules.clitics = conventions.clitics
+        self.rules.markers = conventions.markers
         self.rules.ordinals = conventions.ordinals
         self.rules.has_given = any([lexicon.get(name) for name in ("given", "given_capitalised", "compounds")])
         self.rules.lexicon, self.rules.lexicon_mask = <Entry*>calloc(slots, sizeof(Entry)), slots - 1

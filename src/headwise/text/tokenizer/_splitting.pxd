@@ -10,7 +10,16 @@ from headwise.text.tokenizer._breaks cimport (
     read_marker,
 )
 from headwise.text.tokenizer._characters cimport is_lower, is_upper
-from headwise.text.tokenizer._passage cimport Marker, OpenSentence, Passage, beside, initial, is_mark, text_of
+from headwise.text.tokenizer._passage cimport (
+    Marker,
+    OpenSentence,
+    Passage,
+    beside,
+    cannot_wait,
+    initial,
+    is_mark,
+    text_of,
+)
 from headwise.text.tokenizer._periods cimport is_inner_period
 from headwise.text.tokenizer._stops cimport closes, ends_at_stop, ends_at_stop_in_edition_1, last_trailer
 from headwise.text.tokenizer._words cimport (
@@ -63,7 +72,7 @@ cdef inline bint _ends_here(Passage* p, OpenSentence* open, Token** token, Token
         if stop.kind == STOP:
             stop.kind = INNER_PERIOD
         return False
-    if is_mark(p, stop, c'.') and is_inner_period(p, open, stop):
+    if is_mark(p, stop, c'.') and not cannot_wait(p, stop) and is_inner_period(p, open, stop):
         stop.kind = INNER_PERIOD
         return False
     last = last_trailer(p, open, stop)

@@ -19,6 +19,7 @@ from headwise.text.tokenizer._passage cimport (
     ahead,
     behind,
     beside,
+    cannot_wait,
     familiarity_of,
     flags_of,
     initial,
@@ -65,6 +66,8 @@ cdef enum:  # in tokens
 cdef inline bint closes(const Passage* p, const Token* before, const Token* token) noexcept nogil:
     """Whether the token closes a quotation or a bracket."""
     cdef uint8_t c = initial(p, token)
+    if c == c'<':
+        return size_of(token) > 1 and match(text_of(p, token), b"</s>")
     if c not in b")]}\"'" or is_alnum(p.text[token.end - 1]):
         return False
     return c not in b"\"'" or before.gap == NO_GAP or token.gap != NO_GAP
@@ -233,7 +236,7 @@ cdef inline bint ends_at_stop(Passage* p, const OpenSentence* open, Token* stop,
     cdef Token* after
     cdef int dots = _spaced_dots(p, open, stop, False)
     if stop.kind == STOP and last.gap == LINE_END and dots <= 1:
-        if p.live and last + 1 == p.end:
+        if cannot_wait(p, last):
             return True
         if last == stop and is_lower(initial(p, word)) and not (open.brackets or may_be_shortened(p, word)):
             return True

@@ -333,6 +333,8 @@ cdef inline int _punctuation(const Rules* rules, const uint8_t* text, Kind* kind
         return _superscripts(rules, text, kind)
     if c == c'.' and leads and rules.revised:
         n = _extension(rules, text)
+    elif c == c'<' and rules.markers:
+        n = match(text, b"<s>") or match(text, b"</s>") or match(text, b"<unk>")
     elif c == c'-' and not rules.clitics and is_letter(text[1]):
         n = _enclitic(rules, text) if is_alnum(previous(text)) or previous(text) == c'.' else 0
     if n:

@@ -16,6 +16,7 @@ from headwise.text.tokenizer._scanner import MAX_ENTRY_CHARACTERS
 EDITION = (
     2  # To change how any text is cut, raise this, and keep the old rules for the models that name them.
 )
+WORD_LISTS = ("abbreviations", "elisions", "enclitics", "compounds", "starters")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Conventions:
     clitics: bool = True  # did n't, dog 's
     ordinals: bool = False  # 3. Mai
     plain_letters: bool = True  # False if the corpus itself is written in full-width letters or the like
+    markers: bool = False  # <s>, </s> and <unk> are tokens, as they are for a language model
     abbreviations: tuple[
         str, ...
     ] = ()  # with their periods; one with a capital matches only capitalised words

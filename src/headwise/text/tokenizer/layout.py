@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Collection, Iterator
 from typing import TypeAlias
 
-from headwise.text.tokenizer.lexicon import COMPOUND_ENDS, SUFFIXES
+from headwise.text.tokenizer import lexicon
 
 Cut: TypeAlias = tuple[int, int, str]  # start, end, and what is read in their place: "", "\n" or "\f"
 
@@ -26,6 +26,8 @@ _LONGEST_PAGE_BREAK = 4096  # bytes; more blank lines than this are not waited o
 # These start with the last byte of any of _HYPHENS, which is quick to search for.
 _BROKEN = re.compile(rb"[-\xad\x90][ \t]*(?:\r\n?|\n|(?=\f))[ \t]*")
 _BROKEN_IN_LINE = re.compile(rb"[-\xad\x90][ \t]*\r\r?[ \t]*")
+_SUFFIXES = frozenset(lexicon.SUFFIXES.split())
+_COMPOUND_ENDS = frozenset(lexicon.COMPOUND_ENDS.split())
 _HALF = 48  # bytes of a word that are looked at on each side of a break
 _LETTERS = re.compile(r"[^\W\d_]*")
 
@@ -58,14 +60,13 @@ class Layout:
                 continue
             start, end = after - len(hyphen), page[1] if page else end
             before = text[max(start - _HALF, 0) : start].decode(errors="ignore")
-            left, right = (
-                _letters(before[::-1])[::-1],
-                _letters(text[end : end + _HALF].decode(errors="ignore")),
-            )
+            following = text[end : end + _HALF].decode(errors="ignore")
+            left, right = _letters(before[::-1])[::-1], _letters(following)
             if not (left and right):
                 continue
             is_address = any(mark in before.split()[-1] for mark in ("://", "www.", "@"))
-            if hyphen == _SOFT_HYPHEN or (not is_address and self._is_one_word(left, right)):
+            in_compound = before.endswith("-" + left) or following.startswith(right + "-")
+            if hyphen == _SOFT_HYPHEN or (not is_address and self._is_one_word(left, right, in_compound)):
                 cuts.append((start, end, ""))
             elif (left[0].islower() or right[0].islower()) and right not in (
                 "and",
@@ -78,20 +79,17 @@ class Layout:
                 del pages[page[0]]
         return cuts
 
-    def _is_one_word(self, left: str, right: str) -> bool:
+    def _is_one_word(self, left: str, right: str, in_compound: bool) -> bool:
         """Whether the hyphen between them was put there only to break the line."""
         if right[0].isupper() and not (left.isupper() and right.isupper()):
             return False
         left, right = left.lower(), right.lower()
         if len(left) == 1 or f"{left}-{right}" in self._compounds:
             return False
-        if self._is_familiar(left + right):
+        both_words = right not in _SUFFIXES and self._is_familiar(left) and self._is_familiar(right)
+        if self._is_familiar(left + right) and not (in_compound and both_words):
             return True
-        if right in COMPOUND_ENDS or right in ("and", "or"):
-            return False
-        if right in SUFFIXES and right not in ("in", "on"):
-            return True
-        return not (self._is_familiar(left) and self._is_familiar(right))
+        return not (both_words or right in _COMPOUND_ENDS or right in ("and", "or"))
 
 
 def _letters(text: str) -> str:

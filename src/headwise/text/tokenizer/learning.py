@@ -21,6 +21,7 @@ _MOST_ENTRIES = 2000  # of each kind, the commonest
 _ENGLISH_SHARE = 0.6
 _ENOUGH_WORDS = 50  # With fewer, only letters that English lacks show another language.
 _FANCY_SHARE = 0.005  # of tokens; fewer are accidents of typesetting
+_LONGEST_ABBREVIATION = 8  # in raw text; a longer word is a verb that likes to end a sentence
 _SURE = 0.8  # the share of a word's uses that must agree
 
 _COMPOUND = re.compile(r"[^\W\d]{2,}-[^\W\d]{2}")
@@ -108,6 +109,7 @@ def conventions_of_text(text: str) -> Conventions:
         if count >= max(_SURE * counts[word], 2)
         and _ABBREVIATION.fullmatch(word + ".")
         and (inner[word] > count / 4 or count > 2 ** (len(word) - 1))
+        and len(word) <= _LONGEST_ABBREVIATION
     ]
     # An elided word comes before several others, and mostly before a vowel.
     hosts: dict[str, set[str]] = {}
@@ -144,7 +146,7 @@ def _entries(words: Iterable[str]) -> tuple[str, ...]:
 
 
 def _is_english(counts: Counter[str]) -> bool:
-    is_familiar = Tokenizer.of(Conventions().metadata).is_familiar
+    is_familiar = Tokenizer.english().is_familiar
     # Names and very short words look alike in many languages.
     words = [
         (word, count)

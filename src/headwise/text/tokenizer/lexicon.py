@@ -111,14 +111,12 @@ _ELSEWHERE = {
     "domains": _DOMAINS,
 }
 # After a hyphen at the end of a line, the first are not words of their own, and the second make a compound.
-SUFFIXES = frozenset(
-    """
-    able ably age al ally an ance ant ate ed en ence ent er ers es est ful hood ial ic ies in ing ings ion ions
-    is ish ism ist ists ity ive less ly ment ments ness on or ous ship sion ted ter tic ties ting tion tions ty
+SUFFIXES = """
+    able ably age al ally an ance ant ate ed en ence ent er ers es est ful hood ial ic ies ing ings ion ions
+    is ish ism ist ists ity ive less ly ment ments ness ous ship sion ted ter tic ties ting tion tions ty
     ward
-    """.split()
-)
-COMPOUND_ENDS = frozenset("based dependent driven free friendly induced like related specific style".split())
+"""
+COMPOUND_ENDS = "based dependent driven free friendly induced like related specific style"
 
 
 def lists(edition: int, english: bool) -> dict[str, list[str]]:

@@ -49,13 +49,19 @@ class Tokenizer:
         """The tokenizer that a model's metadata describes. Call it within `Bundle.reading`."""
         return _shared(Conventions.of(metadata))
 
+    @staticmethod
+    def english() -> Tokenizer:
+        """The default one, made once."""
+        return _shared(Conventions())
+
     def with_abbreviations(self, abbreviations: Iterable[str]) -> Tokenizer:
         """The same tokenizer, but that these words keep their period and seldom end a sentence."""
         if not (words := abbreviations_in(abbreviations)):
             return self
-        return _shared(
-            dataclasses.replace(self.conventions, abbreviations=(*self.conventions.abbreviations, *words))
-        )
+        return self.with_conventions(abbreviations=(*self.conventions.abbreviations, *words))
+
+    def with_conventions(self, **changes: Any) -> Tokenizer:
+        return _shared(dataclasses.replace(self.conventions, **changes))
 
     def __reduce__(self) -> tuple[type[Tokenizer], tuple[bool, Conventions]]:
         return Tokenizer, (self.split_hyphens, self.conventions)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from headwise.cli.common import check_output, files_argument, progress
-from headwise.cli.corpus_input import read_text
+from headwise.cli.corpus_input import fitted_cutter, read_text
 from headwise.cli.inputs import reading_options
 from headwise.cli.training import describe, model_output_option
 from headwise.errors import HeadwiseError
@@ -95,6 +95,7 @@ def command(
     from headwise.estimation.counting.corpus import read_blocks
     from headwise.lm import LanguageModel
     from headwise.lm.arpa import is_arpa_name
+    from headwise.lm.streaming import with_cutter
 
     check_output(output, [*files, dev, classes, vocabulary])
     if classes is not None and is_arpa_name(output):
@@ -105,11 +106,13 @@ def command(
         options["vocabulary"] = {
             word for block in read_blocks(vocabulary, reading.encoding) for word in block.words()
         }
-    dev_text = None if dev is None else list(read_text([dev], reading))
+    cutter, names = fitted_cutter(files, reading)
+    tokenizer = cutter.tokenizer if cutter else None
+    dev_text = None if dev is None else list(read_text([dev], reading, tokenizer))
     with progress("Training", "tokens read") as advance:
 
         def text() -> Iterator[Block]:
-            for block in read_text(files, reading):
+            for block in read_text(names, reading, tokenizer):
                 advance(len(block.spans))
                 yield block
 
@@ -120,7 +123,8 @@ def command(
             raise
         except ValueError as error:
             raise click.UsageError(str(error)) from None
-        model.training.update(files=describe(files), input=reading.input or "tokens")
+        model = with_cutter(model, cutter) if cutter else model
+        model.training["files"] = describe(files)
         model.save(output)
     facts = model.training
     report = f"{facts['tokens']:,} tokens, {facts['words']:,} words, {sum(model.sizes):,} n-grams"
