@@ -1,6 +1,7 @@
 """Damaged treebanks."""
 
 import pickle
+from functools import partial
 from xml.etree import ElementTree
 
 import toy
@@ -10,6 +11,7 @@ from fuzzing.parser import use_parser
 from headwise import InputError, Parser, Tree
 from headwise.dependency import DependencyParser
 from headwise.evaluation import evaluate
+from headwise.reading import identify
 from headwise.text.conllu import read_conllu
 from headwise.trees import Profile, normalise, read_trees, to_conllu
 
@@ -35,8 +37,45 @@ CONLLU_SEED = """\
 """.replace("|", "\t")
 
 
-def fuzz_trees(rng, path):
-    path.write_bytes(mutated_text(rng, TREE_SEEDS))
+DIALECT_SEEDS = [
+    "(\n  (S (sn (da0fs0 La el) (ncfs000 casa casa)) (sn.e *0*)\n  (v arde arder)))\n" * 2,
+    "#1 A remark\n(STA+fcl («) (SUBJ+n Gatos)\n  (P+v-fin dormem) (.))\n" * 2,
+    "( (META (ID-LOCAL a.1) (COMMENT ))\n  (S0 (grm \\() (person Jón Páll (lemma Jón) (exp_seg x)) (grm \\))))\n"
+    * 2,
+    "(S (VP (VB 0=Wake) (RP 2=up)) (NP (PRP 1=him)))\ta comment\n(S (VP (A 0) (B 2)) (C 1))\ta b c\n",
+]
+
+EXPORT_SEED = """\
+#FORMAT 4
+#BOT WORDTAG
+1 NN Y noun
+#EOT WORDTAG
+#BOS 1 %% checked
+Das|das|PDS|--|OA|501
+hat|haben|VAFIN|--|HD|500
+,|--|$,|--|--|0
+er|er|PPER|--|SB|500|SB|501
+getan|tun|VVPP|--|HD|501
+#500|--|S|--|--|0
+#501|--|VP|--|OC|500
+#EOS 1
+""".replace("|", "\t")
+
+TIGER_SEED = """\
+<?xml version="1.0" encoding="UTF-8"?>
+<!DOCTYPE corpus SYSTEM "tiger.dtd">
+<corpus><body><s id="s"><graph root="n0"><terminals>
+<t id="t1" word="Das" pos="PDS"/><t id="t2" word="h&#228;tte" pos="VAFIN"/><t id="t3" word="&quot;" pos="$("/>
+<t id="t4" word="getan" pos="VVPP"><secedge idref="n0" label="HD"/></t></terminals><nonterminals>
+<nt id="n0" cat="S"><edge idref="t2" label="HD"/><edge idref="n1" label="OC"/></nt>
+<nt id="n1" cat="VP"><edge idref="t1" label="OA"/><edge idref="t4" label="HD"/></nt>
+</nonterminals></graph></s></body></corpus>
+"""
+
+
+def fuzz_trees(rng, path, seeds=TREE_SEEDS):
+    path.write_bytes(mutated_text(rng, seeds))
+    identify(path)
     trees = list(read_trees(path, skip_invalid=rng.random() < 0.6))
     for tree in trees[:8]:
         again = Tree.from_string(str(tree))
@@ -63,4 +102,10 @@ def fuzz_conllu(rng, path):
     assert again == [sentence.tokens for sentence in sentences]
 
 
-TARGETS = {"trees": fuzz_trees, "conllu": fuzz_conllu}
+TARGETS = {
+    "trees": fuzz_trees,
+    "tree-dialects": partial(fuzz_trees, seeds=DIALECT_SEEDS),
+    "export": partial(fuzz_trees, seeds=[EXPORT_SEED, EXPORT_SEED * 2]),
+    "tiger": partial(fuzz_trees, seeds=[TIGER_SEED]),
+    "conllu": fuzz_conllu,
+}

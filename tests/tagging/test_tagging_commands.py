@@ -122,6 +122,7 @@ def test_bad_training_files_are_explained(headwise, text, option, message):
         ),
         ("New York\tPROPN\ndog\tX\n", "New York\tPROPN\tN\ndog\tX\tN\n"),
         ('n,word\n1,the\n2,","\n', 'n,word,tag\n1,the,D\n2,",",","\n'),
+        ('"word"\t"tag"\n"the"\t"X"\n', '"word"\t"tag"\t"predicted_tag"\n"the"\t"X"\t"D"\n'),
         ("the\ndog\n", "the\tD\ndog\tN\n"),
         ("# text = none\n", "# text = none\n"),
     ],

@@ -31,6 +31,8 @@ def save(tmp_path):
         ",word,tag\n0,the,DT\n1,dog,NN\n",
         '"word" "tag"\n"1" "the" "DT"\n"2" "dog" "NN"\n',
         "My tags,\n,\nword,tag\nthe,DT\ndog,NN\n",
+        "My tags\n\nword\ttag\nthe\tDT\ndog\tNN\n",
+        "```csv\nword,tag\nthe,DT\ndog,NN\n```\n",
         "# id 1\nthe\tDT\tB-NP\ndog\tNN\tI-NP\n",
         "# id 1\nthe DT B-NP\ndog NN I-NP\n",
         "# sent_id = 1\nthe\tDT\tB-NP\n#remark\ndog\tNN\tI-NP\n",

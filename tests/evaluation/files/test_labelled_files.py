@@ -68,6 +68,9 @@ def test_choosing_raters(headwise):
         "agreement t --rater ANN --rater 4", t=table
     )
     assert "give one of id, ann, bo, cy" in headwise("agreement t --rater di", 1)
+    headwise("agreement typed", typed="a,b\nyes,Yes\nno,no\nyes,yes\n")
+    assert "both 'Yes' and 'yes'" in headwise.notices
+    assert "limit of 200 raters" in headwise("agreement crowd", 1, crowd=("x," * 300 + "\n") * 2)
     assert "fewer than two raters" in headwise("agreement one", 1, one="word,tag\nthe,DT\n")
     assert "line 3: this row is wider" in headwise("agreement wide", 1, wide="a,b\nx,x\ny,y,y\nx,y\n")
 

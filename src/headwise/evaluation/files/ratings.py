@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import itertools
+import math
 import re
+import unicodedata
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from headwise.errors import InputError, LimitError
+from headwise.errors import HeadwiseWarning, InputError, LimitError
 from headwise.reading.formats.table import cell_rows
 from headwise.reading.options import Reading
 from headwise.reading.source import sources
@@ -17,7 +20,8 @@ from headwise.text.files import source_name
 
 Labels = list[str | None]
 
-MAX_CELLS = 20_000_000  # of the table that is made from a row for each rating
+MAX_RATERS = 200  # Each two are compared.
+MAX_COMPARISONS = 500_000_000  # pairs of raters, times items
 
 _GAPS = frozenset(("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>"))
 _WHOLE = re.compile(r"([-+]?[0-9]+)[.,]0+")  # as pandas writes 1 in a column that has a gap
@@ -28,6 +32,7 @@ _ITEM = re.compile(
 _REMARK = re.compile(r"(?i)(comment|note|remark|date|time(stamp)?|source|url)s?")
 _RATER = re.compile(r"(?i)(rater|annotator|coder|judge|worker|reviewer)([ _.-]?(id|name))?")
 _LABEL = re.compile(r"(?i)label|tag|rating|annotation|code|category|class|score|answer")
+_MOST_COLUMNS = 2 * MAX_RATERS
 _LEAST_NUMBERED = 4  # rows; fewer may be rated 1, 2, 3
 
 
@@ -40,7 +45,7 @@ def read_ratings(path: StrPath, raters: Sequence[str] = (), encoding: str | None
     """Read CSV or TSV. `raters` are the names or numbers of columns; by default, those that share labels."""
     shown = source_name(path)
     rows = [row for source in sources(path, Reading("csv", encoding)) for row in cell_rows(source)]
-    rows = [(line, [cell.strip() for cell in cells]) for line, cells in rows]
+    rows = [(line, [cell.strip() for cell in cells]) for line, cells in rows if cells != ["```"]]
     rows = list(
         itertools.dropwhile(lambda row: sum(map(bool, row[1])) < 2 or row[1][0][:2] == "# ", rows)
     )  # titles
@@ -51,6 +56,10 @@ def read_ratings(path: StrPath, raters: Sequence[str] = (), encoding: str | None
     width = max(place for place, cell in enumerate(rows[0][1], 1) if cell)
     has_header = _is_header(rows[0][1], [cells for _, cells in rows[1:]])
     width = width if has_header else max(len(cells) for _, cells in rows)
+    if width > _MOST_COLUMNS:
+        raise LimitError(
+            f"there are more columns than the limit of {_MOST_COLUMNS:,}: give each item a row", shown
+        )
     for line, cells in rows:
         if any(cells[width:]):
             raise InputError(
@@ -71,7 +80,30 @@ def read_ratings(path: StrPath, raters: Sequence[str] = (), encoding: str | None
         raise InputError(
             "found fewer than two raters: give a file for each, or name their columns with --rater", shown
         )
+    _check_size(len(places), len(columns[0]), shown)
+    _warn_of_lookalikes({label for place in places for label in columns[place] if label}, shown)
     return Ratings([header[place] for place in places], [columns[place] for place in places])
+
+
+def _check_size(raters: int, items: int, shown: str) -> None:
+    if raters > MAX_RATERS or math.comb(raters, 2) * items > MAX_COMPARISONS:
+        limits = f"{MAX_RATERS} raters, and {MAX_COMPARISONS:,} pairs of raters times items"
+        raise LimitError(
+            f"{raters:,} raters of {items:,} items are past the limit of {limits}: give fewer", shown
+        )
+
+
+def _warn_of_lookalikes(labels: set[str], shown: str) -> None:
+    """People type a label in several ways, but a tag set may also tell them apart."""
+    spellings: dict[str, str] = {}
+    for label in sorted(labels):
+        other = spellings.setdefault(
+            unicodedata.normalize("NFKC", label).casefold().rstrip(".") or label, label
+        )
+        if other != label:
+            message = f"{shown} has both {other[:40]!r} and {label[:40]!r}, which count as different labels"
+            warnings.warn(message, HeadwiseWarning, stacklevel=2)
+            return
 
 
 def _label(cell: str) -> str | None:
@@ -139,8 +171,7 @@ def _spread(
             raise InputError(
                 f"{name[:40]!r} has given this item another label already: keep one", shown, line
             )
-    if len(given) * len(items) > MAX_CELLS:
-        raise LimitError(f"raters times items is over the limit of {MAX_CELLS:,}: give fewer", shown)
+    _check_size(len(given), len(items), shown)
     return list(given), [list(map(own.get, range(len(items)))) for own in given.values()]
 
 

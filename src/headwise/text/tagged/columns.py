@@ -114,23 +114,32 @@ class ColumnFile:
 
     def with_columns(self, block: Block, added: dict[str, Sequence[str]], filler: str) -> str:
         """The block's own lines, with columns added. The keys go in a header, and `filler` in -DOCSTART-."""
-        lines = list(block.lines)
+        lines, names = list(block.lines), [name.lower() for name in self.layout.names]
         for place, *labels in zip(block.places, *added.values(), strict=True):
             lines[place] = self._extended(lines[place], labels)
         for place, line in enumerate(block.lines):
             if block.line + place == self.layout.header_line:
-                lines[place] = self._extended(line, list(added))
+                lines[place] = self._extended(
+                    line, [f"predicted_{key}" if key in names else key for key in added]
+                )
             elif line.lstrip('" ').startswith(DOCUMENT_START):
                 lines[place] = self._extended(line, [filler] * len(added))
         return "".join(f"{line}\n" for line in lines)
 
     def _extended(self, line: str, cells: list[str]) -> str:
-        delimiter = self.layout.delimiter
-        if delimiter in ",;":
-            cells = ['"' + c.replace('"', '""') + '"' if delimiter in c or '"' in c else c for c in cells]
-            return delimiter.join([line.rstrip().rstrip(delimiter), *cells])
-        line = line.rstrip()
-        return ("\t" if "\t" in line.lstrip() or len(line.split()) == 1 else " ").join([line, *cells])
+        delimiter, line = self.layout.delimiter, line.rstrip()
+        is_csv = delimiter in ",;"
+        if is_csv:
+            line = line.rstrip(delimiter)
+        else:
+            delimiter = "\t" if "\t" in line.lstrip() or len(line.split()) == 1 else " "
+        all_quoted = line.endswith('"') and all(
+            f'"{cell}"' in line or cell.isdigit() for cell in self.layout.split(line)
+        )
+        for cell in cells:
+            quoted = all_quoted or (is_csv and (delimiter in cell or '"' in cell))
+            line += delimiter + ('"' + cell.replace('"', '""') + '"' if quoted else cell)
+        return line
 
 
 def read_columns(

@@ -28,6 +28,7 @@ _NUMBERING_NAME = re.compile(
 _KEYED_COMMENT = re.compile(
     r"#\s*(?:[\w.-]+ ?[=:](?:\s|$)|(?:id|sent_id|sentence|text|new(?:doc|par)|doc)\b)"
 )
+_FENCE = re.compile(r"```[a-z]*\s*")  # around a table that was copied from Markdown
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _QUOTED_LINE = re.compile(r'\s*(?:(?:"(?:[^"]|"")+"|[0-9.]+)(?:\s+|$))+')
 _QUOTED_OR_BARE = re.compile(r'"(?:[^"]|"")+"|\S+')
@@ -60,7 +61,9 @@ class Layout:
                 widest = max((len(other) for later, other in rows.items() if later > number), default=0)
                 # pandas and R leave the column of row numbers without a name.
                 return layout._named(number, [""] * (widest == len(row) + 1 == width) + row)
-            if len(row) == width and not layout.is_comment(lines[number - 1], width, True):
+            line = lines[number - 1]
+            is_token = len(row) == width and (layout.delimiter != "\t" or "\t" in line.strip())
+            if is_token and not layout.is_comment(line, width, True):
                 break
         firsts = [row[0] for row in rows.values() if len(row) == width and row[0] != "#"]
         return replace(layout, words=1, numberings=(0,)) if width > at_least and _counts(firsts) else layout
@@ -80,6 +83,8 @@ class Layout:
 
     def split(self, line: str) -> list[str]:
         """A line's cells, without quotes or empty cells at the ends. A blank row has none."""
+        if line.startswith("```") and _FENCE.fullmatch(line):
+            return []
         if self.delimiter in ",;":
             cells = _csv_cells(line, self.delimiter)
         elif "\t" in line.strip() or (self.delimiter == "\t" and '"' in line):
