@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 # The paper's estimates. Mirror images share a prior.
 PRIORS = {(0, 1): 0.0001, (1, 1): 0.6986, (1, 2): 0.2465, (2, 2): 0.0548}
 _VARIANCE = 6.8  # of a translation's length, for each character: Gale and Church's estimate
-_LINK = 1.5  # log odds that a word link adds to the bead that holds both its ends
+_LINK = 1.5  # log odds that a word link adds, at least, to the bead that holds both its ends
 _SKIP = -1.0  # log odds for each target clause that a bead passes over
 _WINDOW = 6  # how many it may choose among
 _BEAM = 50  # sets of target clauses kept after each source clause
@@ -170,15 +170,20 @@ def align_clauses(
     return result
 
 
-def bead_score(
-    source: Sequence[int], target: Sequence[int], lengths: list[list[float]], links: Counter[tuple[int, int]]
+def _bead_score(
+    source: Sequence[int],
+    target: Sequence[int],
+    lengths: list[list[float]],
+    total: float,
+    links: Counter[tuple[int, int]],
 ) -> float:
     score = math.log(PRIORS[min(len(source), len(target)), max(len(source), len(target))])
-    if source and target:
-        first, second = sum(lengths[0][i] for i in source), sum(lengths[1][j] for j in target)
-        deviations = abs(first - second) / math.sqrt(_VARIANCE * (first + second + 1) / 2)
-        score += math.log(max(math.erfc(deviations / math.sqrt(2)), 1e-300))
-    return score + _LINK * sum(links[i, j] for i in source for j in target)
+    first, second = sum(lengths[0][i] for i in source), sum(lengths[1][j] for j in target)
+    deviations = abs(first - second) / math.sqrt(_VARIANCE * (first + second + 1) / 2)
+    score += math.log(max(math.erfc(deviations / math.sqrt(2)), 1e-300))
+    # A link says less for a bead that is so large that it would hold it by chance.
+    chance = (first + second + 1) / (total + 1)
+    return score + (_LINK - math.log(chance)) * sum(links[i, j] for i in source for j in target)
 
 
 def _choices(mask: int, count: int) -> Iterator[tuple[tuple[int, ...], int]]:
@@ -193,7 +198,7 @@ def _choices(mask: int, count: int) -> Iterator[tuple[tuple[int, ...], int]]:
 
 def _search(lengths: list[list[float]], links: Counter[tuple[int, int]]) -> list[Bead]:
     sources, targets = map(len, lengths)
-    end = (sources + 1, 0)
+    end, total = (sources + 1, 0), sum(map(sum, lengths))
     best: dict[_State, tuple[float, _Step | None]] = {(0, 0): (0.0, None)}
     layers: list[list[_State]] = [[(0, 0)], *([] for _ in range(sources + 1))]
     steps: list[_Step] = []
@@ -216,7 +221,7 @@ def _search(lengths: list[list[float]], links: Counter[tuple[int, int]]) -> list
             offer((state, (i + 1, mask), (i,), (), math.log(PRIORS[0, 1])))
             for group, skipped in _choices(mask, targets):
                 for own in ((i,), (i, i + 1))[: sources - i]:
-                    score = bead_score(own, group, lengths, links) + _SKIP * skipped
+                    score = _bead_score(own, group, lengths, total, links) + _SKIP * skipped
                     offer((state, (own[-1] + 1, mask | sum(1 << j for j in group)), own, group, score))
 
     shares = _posteriors(steps, end)

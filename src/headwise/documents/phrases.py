@@ -295,7 +295,9 @@ def analyse(document: Text) -> list[AnalysedSentence]:
     sentences = [AnalysedSentence(sentence, number) for number, sentence in enumerate(document)]
     tags = [tag for sentence in sentences for tag in sentence.tags if tag[:1].isalpha()]
     if 2 * len(foreign := [tag for tag in tags if tag not in PENN_TAGS]) > len(tags):
-        raise InputError(f"these trees have tags such as {foreign[0]}: give English text, or trees with Penn Treebank labels")
+        raise InputError(
+            f"these trees have tags such as {foreign[0]}: give English text, or trees with Penn Treebank labels"
+        )
     return sentences
 
 

@@ -142,9 +142,7 @@ def _terms(sentences: list[AnalysedSentence], choices: Iterable[Choice] = ()) ->
         for position, (word, tag) in enumerate(zip(sentence.lemmas, sentence.tags, strict=True)):
             if tag.startswith("VB"):
                 terms.verbs[_root(sentence, position)] += 1
-            elif tag.startswith(("NN", "JJ", "CD", "FW")) and (
-                word not in STOPWORDS or sentence.words[position][1:].isupper()
-            ):
+            elif tag.startswith("NN") or (tag.startswith(("JJ", "CD", "FW")) and word not in STOPWORDS):
                 terms.nouns.add(_root(sentence, position))
                 if tag in ("NN", "NNS") and _DEED.search(word):
                     terms.verbs[_root(sentence, position)] += 1
