@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from headwise import InputError, LimitError
+from headwise import InputError, LimitError, Tree
 from headwise.lexical import TERM_PATTERNS, Corpus, association, collocations, contrast
 from headwise.lexical.measures import MEASURES
 
@@ -107,3 +107,24 @@ def test_refusals(corpus):
     ):
         with pytest.raises(ValueError):
             collocations(corpus, **options)
+
+
+@pytest.mark.parametrize("word", ["taxes", "Taxes", "tax", "paid", "paying"])
+def test_any_form_of_a_word_finds_its_lemma(word):
+    trees = [
+        Tree.from_string(f"(S (NP (PRP We)) (VP (VBD {verb}) (NP (NNS {noun}))))")
+        for verb, noun in [("paid", "taxes"), ("ate", "beans")] * 2
+    ]
+    corpus = Corpus.of(trees)
+    assert [pair.words for pair in collocations(corpus, relation="object", word=word)] == [("pay", "tax")]
+    assert ("pay", "tax") in [pair.words for pair in collocations(corpus, lemmas=True, word=word)]
+    stopped = collocations(corpus, relation="object", stop_words=[word])
+    assert [pair.words for pair in stopped] == [("eat", "bean")]
+    assert [row.word for row in contrast(corpus, "taxes", "beans", relation="object")] == ["pay", "eat"]
+
+
+def test_contractions_are_counted_under_their_lemmas():
+    tagged = "He/PRP 's/VBZ been/VBN ill/JJ and/CC wo/MD n't/RB say/VB it/PRP 's/VBZ so/RB"
+    corpus = Corpus.of([[tuple(item.split("/")) for item in tagged.split()]])
+    pairs = {pair.words for pair in collocations(corpus, "frequency", lemmas=True, min_count=1)}
+    assert {("he", "have"), ("will", "not"), ("it", "be")} <= pairs

@@ -28,13 +28,22 @@ _NAME = re.compile(r"[A-Z][a-z]+")
 
 
 class Decision(NamedTuple):
+    """An attachment, its probability, and the stage of backing off that decided it."""
+
     attachment: str  # "N" or "V"
     probability: float  # of attachment to the noun
     stage: int  # that decided: 1 for all four words, 4 for the preposition alone, 5 for none
 
 
 class PPAttacher:
-    """Collins and Brooks's backed-off model. Get one from `train`. It pickles, and threads may share it."""
+    """Collins and Brooks's backed-off model. Get one from `train`. It pickles, and threads may share it.
+
+    Examples
+    --------
+    >>> model = PPAttacher.train([("eat", "pizza", "with", "fork", "V")])
+    >>> model.predict("eat", "rice", "with", "fork")
+    'V'
+    """
 
     def __init__(self, normalise: bool) -> None:
         self._normalise = normalise
@@ -43,9 +52,23 @@ class PPAttacher:
 
     @classmethod
     def train(cls, rows: Iterable[Sequence[str]], *, normalise: bool = False) -> PPAttacher:
-        """Count rows of (verb, noun, preposition, second noun, "N" or "V").
+        """Count labelled cases.
 
-        `normalise` stems verbs, and replaces years, numbers and names by their kinds.
+        Parameters
+        ----------
+        rows : iterable of sequence of str
+            Verb, noun, preposition, second noun, and "N" or "V".
+        normalise : bool, default False
+            Whether to stem verbs, and replace years, numbers and names by their kinds.
+
+        Returns
+        -------
+        PPAttacher
+
+        Raises
+        ------
+        InputError
+            If a row is malformed, or there is none.
         """
         model = cls(normalise)
         for index, row in enumerate(rows):
@@ -59,15 +82,48 @@ class PPAttacher:
         return model
 
     def predict(self, verb: str, noun: str, preposition: str, noun2: str) -> str:
-        """Return "N" or "V"."""
+        """Attach a phrase.
+
+        Parameters
+        ----------
+        verb, noun, preposition, noun2 : str
+            The head words, as in "eat pizza with fork".
+
+        Returns
+        -------
+        str
+            "N" or "V".
+        """
         return self.explain(verb, noun, preposition, noun2).attachment
 
     def probability(self, verb: str, noun: str, preposition: str, noun2: str) -> float:
-        """The probability that the phrase belongs to the noun."""
+        """The probability that the phrase belongs to the noun.
+
+        Parameters
+        ----------
+        verb, noun, preposition, noun2 : str
+            The head words, as in "eat pizza with fork".
+
+        Returns
+        -------
+        float
+        """
         return self.explain(verb, noun, preposition, noun2).probability
 
     def explain(self, verb: str, noun: str, preposition: str, noun2: str) -> Decision:
-        """The first stage with any counts decides, except that the first two pass on an even split."""
+        """Attach a phrase, and tell on what evidence.
+
+        The first stage with any counts decides, except that the first two pass on an even split.
+
+        Parameters
+        ----------
+        verb, noun, preposition, noun2 : str
+            The head words, as in "eat pizza with fork".
+
+        Returns
+        -------
+        Decision
+        """
         for stage, keys in enumerate(self._keys(verb, noun, preposition, noun2), 1):
             seen, nouns = sum(self._seen[key] for key in keys), sum(self._nouns[key] for key in keys)
             if seen and (stage > 2 or 2 * nouns != seen):
@@ -87,7 +143,18 @@ def _kind(noun: str) -> str:
 
 
 def attachment_rows(trees: Iterable[Tree]) -> Iterator[Row]:
-    """Yield a row for `PPAttacher.train` wherever a Penn tree has a verb, its object and then a PP."""
+    """Find the cases of a verb, its object and then a prepositional phrase.
+
+    Parameters
+    ----------
+    trees : iterable of Tree or Parse
+        In the Penn style.
+
+    Yields
+    ------
+    tuple of str
+        A row for `PPAttacher.train`.
+    """
     profile = Profile.load()
 
     def head_word(node: Tree) -> str:
@@ -147,7 +214,24 @@ class HindleRooth:
 
     @classmethod
     def train(cls, corpus: Corpus, *, threshold: float = 2.0) -> HindleRooth:
-        """Count the unambiguous cases, then those that `score` beyond ±`threshold`, and halve the rest."""
+        """Count the unambiguous cases, then those that are clear by these counts, and halve the rest.
+
+        Parameters
+        ----------
+        corpus : Corpus
+            Tagged or parsed.
+        threshold : float, default 2.0
+            How far from 0 the `score` of a clear case is.
+
+        Returns
+        -------
+        HindleRooth
+
+        Raises
+        ------
+        InputError
+            If the corpus has no tags.
+        """
         tagging = corpus._columns.tagged("attachments")
         lemmas = tagging.lemmas.mapped(str.lower)
         verbs, nouns = (
@@ -169,14 +253,37 @@ class HindleRooth:
         return model
 
     def score(self, verb: str, noun: str, preposition: str) -> float:
-        """The log odds, in bits, of the verb over the noun. Far from 0, the decision is safer."""
+        """Weigh the two attachments.
+
+        Parameters
+        ----------
+        verb, noun, preposition : str
+            In any inflection.
+
+        Returns
+        -------
+        float
+            The log odds, in bits, of the verb over the noun. Far from 0, the decision is safer.
+        """
         verb, noun = parts.folded(verb), parts.folded(noun)
         verb = verb if verb in self._verbs.words else verb_stem(verb)
         noun = noun if noun in self._nouns.words else lemma(noun, "NNS")
         return self._score(verb, noun, preposition.lower())
 
     def predict(self, verb: str, noun: str, preposition: str, noun2: str | None = None) -> str:
-        """Return "N" or "V". The second noun plays no part."""
+        """Attach a phrase.
+
+        Parameters
+        ----------
+        verb, noun, preposition : str
+        noun2 : str, optional
+            It plays no part, and is taken so that the call matches `PPAttacher.predict`.
+
+        Returns
+        -------
+        str
+            "N" or "V".
+        """
         return "V" if self.score(verb, noun, preposition) > 0 else "N"
 
     def _score(self, verb: str, noun: str, preposition: str) -> float:

@@ -20,6 +20,7 @@ from headwise.lexical.measures import MEASURES, TWO_SIDED, Floats, association, 
 TERM_PATTERNS = ("A N", "N N", "A A N", "A N N", "N A N", "N N N", "N P N")
 MAX_WINDOW = 64
 
+_LONGEST_PATTERN = 8  # tags
 _LETTERS = {
     **{"N": (parts.NOUN, parts.NAME), "V": (parts.VERB,), "A": (parts.ADJECTIVE,)},
     **{"R": (parts.ADVERB,), "P": (parts.PREPOSITION,)},
@@ -27,6 +28,8 @@ _LETTERS = {
 
 
 class Collocation(NamedTuple):
+    """Words that occur together, with their score, their frequency and how far apart they stand."""
+
     words: tuple[str, ...]  # for a relation, the head and then the dependent
     score: float
     frequency: int
@@ -36,6 +39,8 @@ class Collocation(NamedTuple):
 
 
 class Contrast(NamedTuple):
+    """A word, and how often it occurs with each of two others."""
+
     word: str
     score: float  # above 0 if it goes with the first of the two words
     with_first: int
@@ -69,14 +74,57 @@ def collocations(
     punctuation: bool = False,
     top: int | None = 50,
 ) -> list[Collocation]:
-    """Rank pairs of words, the best first, by a measure of `association` or by the least "spread".
+    """Rank the words that occur together.
 
-    Pairs come from a `window` of so many tokens within a sentence, where 2 means neighbours; or from
-    `patterns` such as "A N" or "VBG N"; or from a `relation`, which may be "prep" or "all". Unless they are
-    `ordered`, the two orders of a pair in a window count as one. Relations are always between lemmas.
+    Candidates come from a window, from patterns or from a relation. No filter changes a score.
 
-    Only combinations that hold `word` are kept, if it is given. None is kept that begins or ends with one of
-    `stop_words`, or without `punctuation` that holds any. These filters do not change the scores.
+    Parameters
+    ----------
+    corpus : Corpus
+    measure : str, default "log-likelihood"
+        One of `association`, or "spread" for the steadiest offset first.
+    window : int, default 2
+        Pairs within so many tokens in a sentence, where 2 means neighbours.
+    ordered : bool, default True
+        If not, the two orders of a pair in a window count as one.
+    patterns : sequence of str, optional
+        Phrases by their tags, such as "A N" or "VBG N".
+    relation : str, optional
+        Pairs of lemmas in a relation. "prep" and "all" stand for several.
+    word : str, optional
+        Keep only what holds this word. Among lemmas, any of its forms will do.
+    lemmas : bool, default False
+        Whether a window or a pattern counts lemmas.
+    min_count : int, default 2
+        Leave out what is rarer.
+    stop_words : collection of str
+        Leave out what begins or ends with one of these.
+    punctuation : bool, default False
+        Whether to keep what holds punctuation.
+    top : int or None
+        How many to list; None for all.
+
+    Returns
+    -------
+    list of Collocation
+        The best first.
+
+    Raises
+    ------
+    InputError
+        If the corpus lacks the tags, the parse or the relation that is needed.
+    ValueError
+        If the measure is unknown, or more than one source of candidates is given.
+    LimitError
+        If the window is over 64 tokens.
+
+    Examples
+    --------
+    >>> from headwise import Tree
+    >>> from headwise.lexical import Corpus
+    >>> corpus = Corpus.of([Tree.from_string("(S (NP (NNS Cats)) (VP (VBD drank) (NP (NN milk))))")] * 3)
+    >>> [(pair.words, pair.frequency) for pair in collocations(corpus, relation="subject", word="cats")]
+    [(('drink', 'cat'), 3)]
     """
     check_choice("measure", measure, (*MEASURES, "spread"))
     if isinstance(stop_words, str):
@@ -89,10 +137,10 @@ def collocations(
         for ids in found.words:
             kept &= column.are_words[ids] | (ids < 0)
     if stop_words:
-        stopped = _among(column, stop_words)
+        stopped = _among(corpus, column, stop_words)
         kept &= ~stopped[found.words[0]] & ~stopped[found.words[-1]]
     if word is not None:
-        wanted = _among(column, [word])
+        wanted = _among(corpus, column, [word])
         kept &= np.any([wanted[ids] & (ids >= 0) for ids in found.words], axis=0)
 
     rows = np.flatnonzero(kept)
@@ -116,16 +164,35 @@ def contrast(
     relation: str | None = None,
     top: int | None = 50,
 ) -> list[Contrast]:
-    """The words that best tell two near-synonyms apart, by the t test of differences.
+    """Find the words that best tell two near-synonyms apart, by the t test of differences.
 
-    They are the words that follow in the `window`, or that stand at the other end of a `relation`. The
-    strongest are chosen from both sides, and listed from those of `first` down to those of `second`.
+    Parameters
+    ----------
+    corpus : Corpus
+    first, second : str
+        The two words.
+    window : int, default 2
+        Count the words that follow within so many tokens.
+    relation : str, optional
+        Count the lemmas at the other end of this relation instead.
+    top : int or None
+        How many to list; None for all.
+
+    Returns
+    -------
+    list of Contrast
+        The strongest of both sides, from those of `first` down to those of `second`.
+
+    Raises
+    ------
+    InputError
+        If the corpus lacks the relation.
     """
     column, found = _candidates(corpus, window, True, None, relation, False, 1)
     left, right = found.words
     counts = np.zeros((2, len(column.names)))
     for row, word in zip(counts, (first, second), strict=True):
-        wanted = _among(column, [word])
+        wanted = _among(corpus, column, [word])
         for own, other in [(left, right)] if relation is None else [(left, right), (right, left)]:
             row += np.bincount(other, found.counts * wanted[own], len(row))
     seen = np.flatnonzero(counts.any(axis=0) & column.are_words)
@@ -136,8 +203,14 @@ def contrast(
     return [Contrast(column.names[seen[i]], float(scores[i]), int(a[i]), int(b[i])) for i in order.tolist()]
 
 
-def _among(column: Column, words: Iterable[str]) -> NDArray[np.bool_]:
-    spellings = set(map(parts.folded, words))
+def _among(corpus: Corpus, column: Column, words: Iterable[str]) -> NDArray[np.bool_]:
+    """Which of the column's names these words are. Among lemmas, a word that is none stands for its own."""
+    spellings, columns = set(map(parts.folded, words)), corpus._columns
+    if columns.tagging is not None and column is columns.tagging.lemmas:
+        inflected, forms = spellings - set(map(str.lower, column.names)), columns.forms
+        tokens = forms.flags(inflected.__contains__)[forms.ids]
+        spellings.update(map(str.lower, column.spell(np.unique(column.ids[tokens]))))
+        spellings.update(*map(parts.possible_lemmas, inflected - forms.numbers.keys()))
     return column.flags(lambda name: name.lower() in spellings)
 
 
@@ -220,8 +293,10 @@ def _in_patterns(columns: Columns, column: Column, patterns: Sequence[str]) -> _
     """A longer phrase is scored as a pair: all its words but the last, and the last."""
     tagging, ids = columns.tagged("patterns"), column.ids
     shapes = [pattern.split() for pattern in patterns]
-    if not shapes or not all(2 <= len(shape) <= 8 for shape in shapes):
-        raise ValueError('a pattern is from 2 to 8 tags with spaces between them, such as "A N"')
+    if not shapes or not all(2 <= len(shape) <= _LONGEST_PATTERN for shape in shapes):
+        raise ValueError(
+            f'a pattern is from 2 to {_LONGEST_PATTERN} tags with spaces between them, such as "A N"'
+        )
     matches = {}
     for name in {name for shape in shapes for name in shape}:
         choices = name.split("|")

@@ -18,13 +18,15 @@ _LEAST_SLICES = 20  # in a small corpus, whose slices are made shorter
 
 
 class Distance(NamedTuple):
-    """Over several random draws."""
+    """The mean and the standard deviation of a distance over several random draws."""
 
     mean: float
     deviation: float
 
 
 class Keyword(NamedTuple):
+    """A word that marks one corpus off from another, with its frequency in each."""
+
     word: str
     score: float  # the log-likelihood ratio
     frequency: int
@@ -43,10 +45,27 @@ class Comparison:
 
 
 def corpus_distance(first: Corpus, second: Corpus, measure: str = "chi-square", *, words: int = 500) -> float:
-    """How far apart two whole corpora are, over their commonest `words`. Punctuation is left out.
+    """Measure how far apart two whole corpora are.
 
-    "chi-square" grows with the corpora, so its values compare only at equal sizes. "spearman" is one minus
-    the rank correlation.
+    Parameters
+    ----------
+    first, second : Corpus
+    measure : {"chi-square", "spearman"}
+        Chi-square grows with the samples, so compare it only at equal sizes. Spearman is one minus the rank
+        correlation.
+    words : int, default 500
+        How many of the commonest words are compared. Punctuation is left out.
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    InputError
+        If a corpus has fewer than two words.
+    ValueError
+        If the measure is unknown or a number is too small.
     """
     _check(measure, words, 1)
     names, streams = _streams(first, second)
@@ -57,7 +76,31 @@ def corpus_distance(first: Corpus, second: Corpus, measure: str = "chi-square", 
 def homogeneity(
     corpus: Corpus, measure: str = "chi-square", *, words: int = 500, trials: int = 20, seed: int = 0
 ) -> Distance:
-    """The distance between two halves of a corpus, each drawn at random from its slices of 5,000 words."""
+    """The distance between two halves of a corpus, each drawn at random from its slices of 5,000 words.
+
+    Parameters
+    ----------
+    corpus : Corpus
+    measure : {"chi-square", "spearman"}
+        Chi-square grows with the samples, so compare it only at equal sizes. Spearman is one minus the rank
+        correlation.
+    words : int, default 500
+        How many of the commonest words are compared. Punctuation is left out.
+    trials : int, default 20
+        How many random draws to make.
+    seed : int, default 0
+
+    Returns
+    -------
+    Distance
+
+    Raises
+    ------
+    InputError
+        If a corpus has fewer than two words.
+    ValueError
+        If the measure is unknown or a number is too small.
+    """
     _check(measure, words, trials)
     names, streams = _streams(corpus)
     halves = _Halves(len(names), streams, seed)
@@ -77,6 +120,29 @@ def compare_corpora(
 
     Every sample is a random half of the smaller corpus's size. The corpora are of one kind if the distance
     between them is no more than that within either.
+
+    Parameters
+    ----------
+    first, second : Corpus
+    measure : {"chi-square", "spearman"}
+        Chi-square grows with the samples, so compare it only at equal sizes. Spearman is one minus the rank
+        correlation.
+    words : int, default 500
+        How many of the commonest words are compared. Punctuation is left out.
+    trials : int, default 20
+        How many random draws to make.
+    seed : int, default 0
+
+    Returns
+    -------
+    Comparison
+
+    Raises
+    ------
+    InputError
+        If a corpus has fewer than two words.
+    ValueError
+        If the measure is unknown or a number is too small.
     """
     _check(measure, words, trials)
     names, streams = _streams(first, second)
@@ -89,7 +155,30 @@ def compare_corpora(
 
 
 def keywords(corpus: Corpus, other: Corpus, *, top: int | None = 20) -> list[Keyword]:
-    """The words that most mark `corpus` off from `other`, by Dunning's log-likelihood ratio."""
+    """The words that most mark `corpus` off from `other`, by Dunning's log-likelihood ratio.
+
+    Parameters
+    ----------
+    corpus, other : Corpus
+    top : int or None
+        How many to list; None for all.
+
+    Returns
+    -------
+    list of Keyword
+        The strongest first.
+
+    Raises
+    ------
+    InputError
+        If a corpus has fewer than two words.
+
+    Examples
+    --------
+    >>> ours, theirs = Corpus.of([["the", "whale", "whale"]]), Corpus.of([["the", "cat"]])
+    >>> [keyword.word for keyword in keywords(ours, theirs)]
+    ['whale']
+    """
     names, streams = _streams(corpus, other)
     ours, theirs = (np.bincount(stream, minlength=len(names)) for stream in streams)
     size, other_size = map(len, streams)

@@ -9,17 +9,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from headwise.errors import InputError
-from headwise.lexical.analysis.words import PARTS_OF_SPEECH, folded, part_number
+from headwise.lexical.analysis.words import PARTS_OF_SPEECH, folded, part_number, possible_lemmas
 from headwise.lexical.building import Builder, Reader
 from headwise.lexical.columns import KIND, Columns, Indices, Syntax
 from headwise.reading.options import Reading
 from headwise.storage import StrPath, load_model, save_model
 from headwise.text.forms import normal_form
 
+_RELATIONS_SHOWN = 12  # in an error message
 _EXAMPLE_TOKENS = 14  # the length of the best example
 
 
 class Example(NamedTuple):
+    """A sentence of the corpus, as `text`, and the base name of its file, as `source`."""
+
     text: str
     source: str  # the base name of its file
 
@@ -28,6 +31,13 @@ class Corpus:
     """Sentences held as arrays, with their tags and relations if they have any. Threads may share it.
 
     Get one from `read`, `of` or `load`. Its length is the number of tokens.
+
+    Examples
+    --------
+    >>> from headwise import Tree
+    >>> corpus = Corpus.of([Tree.from_string("(S (NP (NNS Cats)) (VP (VBD drank) (NP (NN milk))))")] * 3)
+    >>> corpus.pairs("object")
+    Counter({('drink', 'milk'): 3})
     """
 
     def __init__(self, columns: Columns) -> None:
@@ -45,10 +55,33 @@ class Corpus:
         encoding: str | None = None,
         skip_invalid: bool = False,
     ) -> Corpus:
-        """Read files or folders of running text, trees, CoNLL-U or saved corpora, in any mixture.
+        """Read running text, trees, CoNLL-U or saved corpora, in any mixture.
 
-        `analysis` is how much is wanted: "words", "tags" or "parse". Where a file has less, the English
-        model or `model` supplies it. A saved corpus is taken as it is.
+        Parameters
+        ----------
+        files : path or iterable of paths
+            Files or folders.
+        analysis : {"parse", "tags", "words"}
+            How much is wanted. Where a file has less, a model supplies it. A saved corpus is taken as it is.
+        model : path, optional
+            By default, the bundled English model.
+        preset : {"fast", "default", "accurate"}
+        threads : int, default 1
+        encoding : str, optional
+            Of the files, if it cannot be detected.
+        skip_invalid : bool, default False
+            Whether to warn of a malformed sentence and go on.
+
+        Returns
+        -------
+        Corpus
+
+        Raises
+        ------
+        InputError
+            If a file is missing or malformed.
+        LimitError
+            If there are 2 ** 31 tokens or more.
         """
         return cls(
             Reader(
@@ -58,17 +91,54 @@ class Corpus:
 
     @classmethod
     def of(cls, sentences: Iterable[Any]) -> Corpus:
-        """Take trees, parses, CoNLL-U sentences, or lists of tokens or of (word, tag). No model is run."""
+        """Make a corpus of sentences as they are. No model is run.
+
+        Parameters
+        ----------
+        sentences : iterable
+            Trees, parses, CoNLL-U sentences, or lists of tokens or of (word, tag).
+
+        Returns
+        -------
+        Corpus
+            With as much analysis as all the sentences have.
+
+        Raises
+        ------
+        TypeError
+            If a sentence is a string.
+        """
         builder = Builder()
         builder.add_sentences(sentences)
         return cls(builder.finish())
 
     @classmethod
     def load(cls, path: StrPath) -> Corpus:
+        """Open what `save` or `headwise corpus index` wrote.
+
+        Parameters
+        ----------
+        path : path
+
+        Returns
+        -------
+        Corpus
+
+        Raises
+        ------
+        ModelError
+            If the file is damaged or holds something else.
+        """
         return cls(Columns.from_bundle(load_model(path, KIND)))
 
     def save(self, path: StrPath) -> None:
-        """Write the corpus with its analysis, so that it need not be parsed again."""
+        """Write the corpus with its analysis, so that it need not be parsed again.
+
+        Parameters
+        ----------
+        path : path
+            An existing file is replaced only once the new one is whole.
+        """
         save_model(path, self._columns.to_bundle())
 
     def __len__(self) -> int:
@@ -79,12 +149,34 @@ class Corpus:
 
     @property
     def relations(self) -> dict[str, int]:
-        """How often each relation occurs, the commonest first."""
+        """How often each relation occurs, the commonest first.
+
+        Raises
+        ------
+        InputError
+            If the corpus is not parsed.
+        """
         relations = self._columns.parsed("relations")[1].relations
         return dict(Counter(dict(zip(relations.names, relations.counts.tolist(), strict=True))).most_common())
 
     def pairs(self, relation: str) -> Counter[tuple[str, str]]:
-        """How often each (head, dependent) pair of lemmas stands in a relation."""
+        """Count the pairs of lemmas that stand in a relation.
+
+        Parameters
+        ----------
+        relation : str
+            Such as "object" or "prep:with".
+
+        Returns
+        -------
+        Counter
+            By (head, dependent).
+
+        Raises
+        ------
+        InputError
+            If the corpus is not parsed.
+        """
         tagging, syntax = self._columns.parsed("relations")
         rows, lemmas = syntax.relations.ids == syntax.relations.find(relation), tagging.lemmas
         heads, dependents = (
@@ -96,7 +188,8 @@ class Corpus:
         """The tokens of the lemma that has this form, in one part of speech: by default its commonest."""
         tagging, forms = self._columns.tagged("lemmas"), self._columns.forms
         lemmas, allowed = tagging.lemmas, True if pos is None else tagging.parts == part_number(pos)
-        for column, spelling in ((lemmas, normal_form(word)), (lemmas, folded(word)), (forms, folded(word))):
+        places = [(lemmas, normal_form(word)), (lemmas, folded(word)), (forms, folded(word))]
+        for column, spelling in places + [(lemmas, lemma) for lemma in possible_lemmas(word)]:
             tokens = np.flatnonzero((column.ids == column.find(spelling)) & allowed)
             if len(tokens):
                 keys = lemmas.ids[tokens].astype(np.int64) * len(PARTS_OF_SPEECH) + tagging.parts[tokens]
@@ -108,7 +201,7 @@ class Corpus:
         """The rows of one relation, of all with "all", or of all prepositions with "prep"."""
         wanted = syntax.relations.flags(lambda name: relation in ("all", name, name.partition(":")[0]))
         if len(wanted) and not wanted.any():
-            known = ", ".join(list(self.relations)[:12])
+            known = ", ".join(list(self.relations)[:_RELATIONS_SHOWN])
             raise InputError(f"the corpus has no relation {relation!r}: its commonest are {known}")
         return np.flatnonzero(wanted[syntax.relations.ids])
 

@@ -11,6 +11,8 @@ from headwise.lexical.corpus import Corpus, Example
 
 
 class Frame(NamedTuple):
+    """What follows a verb, such as "NP PP(to)", and the evidence that the verb takes it."""
+
     frame: str
     frequency: int
     share: float  # of the verb's uses
@@ -21,10 +23,39 @@ class Frame(NamedTuple):
 def verb_frames(
     corpus: Corpus, verb: str, *, error_rate: float = 0.02, significance: float = 0.02, examples: int = 1
 ) -> list[Frame]:
-    """The frames that a verb has too often for error to explain, the commonest first.
+    """List the subcategorisation frames that a verb has too often for error to explain.
 
-    `error_rate` is how often a verb is taken to appear with a frame that it lacks, through a wrong parse or
-    an adjunct. A `significance` of 1 lists every frame seen.
+    Parameters
+    ----------
+    corpus : Corpus
+    verb : str
+        In any inflection.
+    error_rate : float, default 0.02
+        How often a verb is taken to appear with a frame that it lacks, through a wrong parse or an adjunct.
+    significance : float, default 0.02
+        The largest p-value to list. 1 lists every frame seen.
+    examples : int, default 1
+        Sentences for each frame.
+
+    Returns
+    -------
+    list of Frame
+        The commonest first.
+
+    Raises
+    ------
+    InputError
+        If the corpus is not parsed or lacks the verb.
+    ValueError
+        If a probability is out of range.
+
+    Examples
+    --------
+    >>> from headwise import Tree
+    >>> from headwise.lexical import Corpus
+    >>> corpus = Corpus.of([Tree.from_string("(S (NP (NNS Cats)) (VP (VBD drank) (NP (NN milk))))")] * 3)
+    >>> [frame.frame for frame in verb_frames(corpus, "drinks")]
+    ['NP']
     """
     if not (0 < error_rate < 1 and 0 <= significance <= 1):
         raise ValueError("the error rate and the significance are probabilities, and the first is not 0 or 1")

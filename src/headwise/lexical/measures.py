@@ -16,10 +16,28 @@ TWO_SIDED = ("log-likelihood", "chi-square")  # These are also high for words th
 def association(
     measure: str, together: ArrayLike, first: ArrayLike, second: ArrayLike, total: ArrayLike
 ) -> Any:
-    """Score a pair from its count, the counts of its two words, and the size of the corpus.
+    """Score how strongly two words go together.
 
-    The counts may be arrays. "log-likelihood" is Dunning's -2 ln λ, and "mutual-information" is pointwise,
-    in bits.
+    Parameters
+    ----------
+    measure : {"log-likelihood", "t", "chi-square", "mutual-information", "frequency"}
+        Log-likelihood is Dunning's -2 ln λ. Mutual information is pointwise, in bits.
+    together, first, second, total : number or array
+        The count of the pair, the counts of its two words, and the size of the corpus.
+
+    Returns
+    -------
+    float or ndarray
+
+    Raises
+    ------
+    ValueError
+        If the measure is unknown.
+
+    Examples
+    --------
+    >>> association("mutual-information", 8, 16, 32, 1024)
+    4.0
     """
     check_choice("measure", measure, MEASURES)
     both, row, column, size = (np.asarray(count, np.float64) for count in (together, first, second, total))

@@ -9,8 +9,12 @@ from typing import NamedTuple
 
 from headwise.errors import InputError
 
+_NO_STRENGTH = 1e-12  # bits; less is rounding error, by which nothing should be divided
+
 
 class Preference(NamedTuple):
+    """A class of words, and how strongly a head prefers it."""
+
     name: str  # of the class
     association: float
     words: list[str]  # those of the class that were seen with the head, the commonest first
@@ -19,8 +23,23 @@ class Preference(NamedTuple):
 class SelectionalPreference:
     """Which classes of words each head takes as its argument.
 
-    `pairs` counts (head, argument), as `Corpus.pairs` does. `classes` gives a word one class, or a collection
-    among which its count is divided. Words without a class are left out.
+    Parameters
+    ----------
+    pairs : mapping
+        The count of each (head, argument), as `Corpus.pairs` gives it.
+    classes : mapping
+        For each word one class, or a collection among which its count is divided. Other words are left out.
+
+    Raises
+    ------
+    InputError
+        If a count is negative or not finite.
+
+    Examples
+    --------
+    >>> pairs = {("drink", "tea"): 2, ("read", "book"): 2}
+    >>> SelectionalPreference(pairs, {"tea": "liquid", "book": "text"}).strength("drink")
+    1.0
     """
 
     def __init__(
@@ -40,16 +59,36 @@ class SelectionalPreference:
         self._priors = {name: count / whole for name, count in totals.items()}
 
     def strength(self, head: str) -> float:
-        """How many bits the head tells about its argument's class; 0 for a head that was never seen."""
+        """Measure how much a head tells about its argument's class.
+
+        Parameters
+        ----------
+        head : str
+
+        Returns
+        -------
+        float
+            In bits; 0 for a head that was never seen.
+        """
         return max(sum(self._terms(head).values()), 0.0)
 
     def preferences(self, head: str) -> list[Preference]:
-        """The classes seen with the head, the most preferred first. Their associations sum to 1."""
+        """List the classes seen with a head.
+
+        Parameters
+        ----------
+        head : str
+
+        Returns
+        -------
+        list of Preference
+            The most preferred first. Their associations sum to 1.
+        """
         strength = self.strength(head)
         found = [
             Preference(
                 name,
-                term / strength if strength > 1e-12 else 0.0,
+                term / strength if strength > _NO_STRENGTH else 0.0,
                 [word for word, _ in Counter(self._seen[head][name]).most_common()],
             )
             for name, term in self._terms(head).items()
@@ -57,7 +96,17 @@ class SelectionalPreference:
         return sorted(found, key=lambda preference: -preference.association)
 
     def association(self, head: str, word: str) -> float:
-        """The association of the head with the best of the word's classes, seen together or not."""
+        """The association of the head with the best of the word's classes, seen together or not.
+
+        Parameters
+        ----------
+        head, word : str
+
+        Returns
+        -------
+        float
+            0 if the head was seen with none of them.
+        """
         scores = {name: association for name, association, _ in self.preferences(head)}
         return max((scores.get(name, 0.0) for name in self._classes_of(word)), default=0.0)
 

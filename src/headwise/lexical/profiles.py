@@ -21,6 +21,8 @@ _LEADING = ("subject", "object", "subject of", "object of", "modifier", "modifie
 
 
 class Collocate(NamedTuple):
+    """A lemma at the other end of a relation, with its frequency there, its score and examples."""
+
     word: str
     frequency: int
     score: float
@@ -52,10 +54,46 @@ def word_profile(
     pronouns: bool = False,
     classes: Mapping[str, str | Collection[str]] | None = None,
 ) -> WordProfile:
-    """The `top` most typical words in each of a word's relations, with its frames and the words most like it.
+    """Gather the most typical words in each of a word's relations, its frames, and the words most like it.
 
-    Any form of the word finds its lemma. `pos` is "noun", "name", "verb", "adjective" or "adverb", by default
-    the commonest. With `classes`, as `SelectionalPreference` takes them, a verb's preferences are added.
+    Parameters
+    ----------
+    corpus : Corpus
+    word : str
+        In any inflection.
+    pos : {"noun", "name", "verb", "adjective", "adverb"}, optional
+        By default, the word's commonest.
+    measure : str, default "log-likelihood"
+        One of `association`.
+    top : int or None, default 5
+        How many words to list in each section; None for all.
+    min_count : int, default 2
+        Leave out rarer pairs.
+    examples : int, default 1
+        Sentences for each row.
+    pronouns : bool, default False
+        Whether to list pronouns too.
+    classes : mapping, optional
+        As `SelectionalPreference` takes them. A verb's preferences are then added.
+
+    Returns
+    -------
+    WordProfile
+
+    Raises
+    ------
+    InputError
+        If the corpus is not parsed or lacks the word.
+    ValueError
+        If the measure or the part of speech is unknown.
+
+    Examples
+    --------
+    >>> from headwise import Tree
+    >>> from headwise.lexical import Corpus
+    >>> corpus = Corpus.of([Tree.from_string("(S (NP (NNS Cats)) (VP (VBD drank) (NP (NN milk))))")] * 3)
+    >>> word_profile(corpus, "drank").relations["object"][0].word
+    'milk'
     """
     check_choice("measure", measure, MEASURES)
     tagging, syntax = corpus._columns.parsed("word profiles")

@@ -22,10 +22,13 @@ from headwise.trees.induction import profile_for
 TERMS = ("words", "prepositions", "frames", "governors")
 WEIGHTS = {"words": 0.1, "prepositions": 0.1, "frames": 0.1}
 _RANK_STEP = math.log(0.5)  # Without scores, each candidate is taken to be half as likely as the one before.
+_DIVERSITY = 5  # how much each distinct outcome of a context counts toward backing off
 _UNGOVERNED = ("", "")
 
 
 class Ranked(NamedTuple):
+    """A candidate with its new score, and the terms that went into it."""
+
     candidate: Any
     score: float
     rank: int  # its place in the list as it was given, from 0
@@ -38,7 +41,9 @@ class _Table:
     def __init__(self, events: Iterable[tuple[tuple[Hashable, str], str]]) -> None:
         counts: Any = Counter(events)
         levels = [("kind", "word"), ("kind",)]
-        self._table = BackoffTable(("kind", "word"), levels, counts, WittenBell(5)) if counts else None
+        self._table = (
+            BackoffTable(("kind", "word"), levels, counts, WittenBell(_DIVERSITY)) if counts else None
+        )
 
     def log_probabilities(self, contexts: Sequence[tuple[Hashable, Hashable]], outcomes: list[str]) -> Floats:
         if self._table is None or not outcomes:
@@ -56,7 +61,21 @@ class Reranker:
 
     Three terms are sums of log P(x | head, relation) / P(x | relation), after Shirai and others, where x is
     a dependent ("words"), a preposition ("prepositions") or a verb's frame ("frames"). "governors" is
-    Eisele's sum of log P(word | its governor). A term that `weights` lacks is off.
+    Eisele's sum of log P(word | its governor).
+
+    Parameters
+    ----------
+    corpus : Corpus
+        Parsed text like that which will be reranked.
+    weights : mapping of str to float, optional
+        By term. One that is missing is off. By default, 0.1 for each of the first three.
+
+    Raises
+    ------
+    InputError
+        If the corpus is not parsed.
+    ValueError
+        If a term is unknown or a weight is not finite.
     """
 
     def __init__(self, corpus: Corpus, weights: Mapping[str, float] | None = None) -> None:
@@ -82,10 +101,27 @@ class Reranker:
         }
 
     def rerank(self, candidates: Iterable[Any], scores: Iterable[float] | None = None) -> list[Ranked]:
-        """Order the analyses of one sentence, the best first. Ties keep their order.
+        """Order the analyses of one sentence.
 
-        Candidates are parses, trees or CoNLL-U sentences. `scores` are natural logs, by default the parses'
-        own, or if there are none a penalty of log 2 for each place down the list.
+        Parameters
+        ----------
+        candidates : iterable
+            Parses, trees or CoNLL-U sentences.
+        scores : iterable of float, optional
+            Natural logs. By default the parses' own or, if there are none, a penalty of log 2 for each place
+            down the list.
+
+        Returns
+        -------
+        list of Ranked
+            The best first. Ties keep their order.
+
+        Raises
+        ------
+        InputError
+            If there is not one score for each candidate.
+        TypeError
+            If the candidates are of mixed kinds.
         """
         listed = list(candidates)
         base = _own_scores(listed) if scores is None else [float(score) for score in scores]

@@ -17,6 +17,8 @@ SIMILARITIES = ("dice", "jaccard", "overlap", "matching", "binary-cosine", "cosi
 
 
 class SimilarWord(NamedTuple):
+    """A lemma, and its similarity to or distance from another."""
+
     word: str
     score: float
 
@@ -26,9 +28,28 @@ def similarity(
 ) -> float:
     """Compare two words' counts of contexts.
 
-    "dice", "jaccard", "overlap", "matching" and "binary-cosine" look at which contexts occur, and "cosine" at
-    how often. "information-radius", "l1" and "kl" are distances between the two distributions, the first
-    and last in bits.
+    Parameters
+    ----------
+    first, second : mapping
+        How often the word has each context.
+    measure : str, default "dice"
+        "dice", "jaccard", "overlap", "matching" and "binary-cosine" look at which contexts occur, and "cosine" at
+        how often. "information-radius", "l1" and "kl" are distances between the two distributions, the first
+        and last in bits.
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    ValueError
+        If the measure is unknown, a count is negative, or a word has no count.
+
+    Examples
+    --------
+    >>> similarity({"eat": 3, "cook": 1}, {"eat": 1, "peel": 2})
+    0.5
     """
     check_choice("measure", measure, SIMILARITIES)
     ours, theirs = ({key: n for key, n in counts.items() if n} for counts in (first, second))
@@ -48,10 +69,36 @@ def similar_words(
     min_count: int = 5,
     top: int | None = 10,
 ) -> list[SimilarWord]:
-    """The lemmas of the same part of speech that are most like `word`, by a measure of `similarity`.
+    """Find the lemmas of the same part of speech that are most like a word.
 
     A context is one end of a relation with the lemma at the other end, unless that is a pronoun. Only
-    contexts that a word has more often than chance count, and only words with `min_count` arcs or more.
+    contexts that a word has more often than chance count.
+
+    Parameters
+    ----------
+    corpus : Corpus
+    word : str
+        In any inflection.
+    pos : {"noun", "name", "verb", "adjective", "adverb"}, optional
+        By default, the word's commonest.
+    measure : str, default "dice"
+        One of `similarity`.
+    min_count : int, default 5
+        Leave out words with fewer arcs.
+    top : int or None
+        How many to list; None for all.
+
+    Returns
+    -------
+    list of SimilarWord
+        The most alike first.
+
+    Raises
+    ------
+    InputError
+        If the corpus is not parsed or lacks the word.
+    ValueError
+        If the measure or the part of speech is unknown.
     """
     check_choice("measure", measure, SIMILARITIES)
     tagging, syntax = corpus._columns.parsed("similar words")

@@ -14,6 +14,7 @@ from headwise.lexical.analysis.words import (
     OTHER,
     VERB,
     Entry,
+    entries_of,
     entry_of,
     is_word,
 )
@@ -52,7 +53,7 @@ class Analysis(NamedTuple):
 
 
 def of_tags(words: Sequence[str], tags: Sequence[str]) -> Analysis:
-    return Analysis(tags, list(map(entry_of, words, tags)))
+    return Analysis(tags, entries_of(words, tags))
 
 
 def of_tree(tree: Tree, profile: Profile) -> tuple[list[str], Analysis]:

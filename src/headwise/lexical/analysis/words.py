@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence
 
 from headwise.text.forms import normal_form
+from headwise.trees.tree import ROOT, Tree
 from headwise.trees.universal import lemmas
+from headwise.trees.universal.conversion import Trees, convert
 
 PARTS_OF_SPEECH = ("other", "noun", "name", "pronoun", "verb", "adjective", "adverb", "preposition")
 OTHER, NOUN, NAME, PRONOUN, VERB, ADJECTIVE, ADVERB, PREPOSITION = range(len(PARTS_OF_SPEECH))
@@ -41,13 +44,26 @@ def is_word(token: str) -> bool:
 def entry_of(word: str, tag: str, upos: str = "_", lemma: str = "_") -> Entry:
     """What CoNLL-U says of a word counts for more than the rules. Only names keep their capitals."""
     part = _PARTS.get(tag if upos == "_" else upos, OTHER)
-    if part == NAME:
-        return normal_form(word if lemma == "_" else lemma), part
-    return _counted_lemma(word, tag, part) if lemma == "_" else folded(lemma), part
+    found = lemmas.lemma(word, tag) if lemma == "_" else normal_form(lemma)
+    return found if part == NAME else found.lower(), part
 
 
-def _counted_lemma(word: str, tag: str, part: int) -> str:
-    return lemmas.lemma(word, tag).lower()
+def entries_of(words: Sequence[str], tags: Sequence[str]) -> list[Entry]:
+    """The entries of a sentence. Only the conversion's rules can tell whether the verb 's is be or have."""
+    entries = list(map(entry_of, words, tags))
+    if ("be", VERB) in entries and any(
+        tag == "VBZ" and folded(word) == "'s" for word, tag in zip(words, tags, strict=True)
+    ):
+        flat = Tree(ROOT, map(Tree, tags, words))
+        for place, lemma in enumerate(convert(Trees.of(flat)).lemmas()):
+            if lemma == "have":
+                entries[place] = (lemma, entries[place][1])
+    return entries
+
+
+def possible_lemmas(word: str) -> list[str]:
+    """What a word with no tag could be a form of, in lower case."""
+    return [lemmas.lemma(word, "NNS").lower(), lemmas.verb_stem(word)]
 
 
 def part_number(name: str) -> int:

@@ -54,6 +54,9 @@ class Words(NamedTuple):
     heads: list[int]  # from 1 within the sentence, or 0
     relations: list[str]
 
+    def lemmas(self) -> list[str]:
+        return [description.split("\t")[1] for description in self.descriptions]
+
 
 @dataclass(frozen=True)
 class Trees:
@@ -93,6 +96,8 @@ def convert(trees: Trees) -> Words:
     usages = (arcs[:, _MARKS] & _ANY_USAGE).tolist()
     starts = np.arange(len(leaves)) - leaves[:, _START]
     heads = np.where(arcs[:, _HEAD] < 0, -1, starts + arcs[:, _HEAD]).tolist()
+    for word in [word for word, relation in enumerate(relations) if relation == "fixed"]:
+        usages[heads[word]] |= Usage.FIXED.value
     _add_agreement(usages, entries, heads, relations)
     descriptions = list(map(_description, entries, relations, usages))
     return Words(entries, descriptions, (arcs[:, _HEAD] + 1).tolist(), relations)
@@ -119,7 +124,8 @@ _entry = functools.lru_cache(maxsize=_CACHED)(Entry)
 def _description(entry: Entry, relation: str, usage: int) -> str:
     lemma = "have" if usage & Usage.PERFECT.value else entry.lemma
     upos = universal_tag(entry.folded, lemma, entry.tag, relation, usage)
-    return f"{entry.form}\t{lemma}\t{upos}\t{entry.tag}\t{features(entry.folded, entry.tag, upos, relation, usage)}"
+    feats = features(entry.folded, entry.tag, upos, relation, usage)
+    return f"{entry.form}\t{lemma}\t{upos}\t{entry.tag}\t{feats}"
 
 
 def _field(text: str, space: str) -> str:

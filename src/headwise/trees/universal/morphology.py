@@ -15,6 +15,7 @@ class Usage(enum.IntFlag):
     EXISTENTIAL = 1 << 11
     PERFECT = 1 << 12  # an auxiliary that is `have`, however it is contracted
     ELLIPTICAL = 1 << 13  # an auxiliary that stands for its missing verb
+    FIXED = 1 << 14  # the first word of a fixed expression
 
 
 class Agreement(enum.IntEnum):
@@ -137,6 +138,7 @@ _SUBJECT_PRONOUNS = {"i": Agreement.I, "we": Agreement.WE, "you": Agreement.YOU,
 _PLURALS = frozenset(["they", "these", "those", "both", "many", "several", "few"])
 # These keep their own parts of speech in "due to" and the like, whatever a treebank's tags say.
 _IN_FIXED_EXPRESSIONS = _by_word({"ADJ": "due such prior least", "NOUN": "course order", "ADP": "at"})
+_FIXED_EXPRESSIONS = {"case": "ADP", "mark": "SCONJ", "cc": "CCONJ", "advmod": "ADV"}  # what one acts as
 _NUMERAL = re.compile(r"\d+(?:[-.,:/]\d+)*")
 _BY_RELATION = {  # a word in a role that its tag does not foretell, by its usual part of speech and the relation
     ("ADP", "mark"): "SCONJ",
@@ -185,6 +187,14 @@ def universal_tag(word: str, lemma: str, tag: str, relation: str, usage: int) ->
 
 def features(word: str, tag: str, upos: str, relation: str, usage: int) -> str:
     """The FEATS of a word, given in lower case, or `_`."""
+    own = _own_features(word, tag, upos, relation, usage)
+    if not usage & Usage.FIXED.value:
+        return own
+    whole = _FIXED_EXPRESSIONS.get(relation, "PRON" if upos in ("DET", "NUM", "NOUN", "PRON") else "ADV")
+    return "|".join(sorted({f"ExtPos={whole}", *own.split("|")} - {"_"}, key=str.lower))
+
+
+def _own_features(word: str, tag: str, upos: str, relation: str, usage: int) -> str:
     if upos in ("VERB", "AUX"):
         if tag == "VB" and usage & Usage.IMPERATIVE.value:
             return "Mood=Imp|VerbForm=Fin"
