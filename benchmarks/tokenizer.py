@@ -1,20 +1,31 @@
-"""Accuracy of the tokenizer and sentence splitter on the raw text of EWT, and the speed of reading input.
+"""The tokenizer and sentence splitter on the raw text of EWT, beside pySBD, Punkt and spaCy's sentencizer.
 
-HEADWISE_DATA=... python benchmarks/tokenizer.py [--part dev]
+HEADWISE_DATA=... python benchmarks/tokenizer.py [--part dev] [--languages]
+
+The peers come with `pip install pysbd nltk spacy`. Punkt is trained here, on the raw text of EWT's training
+part. Every splitter is given one paragraph at a time, so none is blamed for running over a blank line.
+With --languages, it scores instead the tokenizers that are learned from French and Hungarian treebanks.
 """
 
 import argparse
 import os
 import re
-import tempfile
 import textwrap
 import time
 from pathlib import Path
 
-from headwise.reading import Reading, read_batches
-from headwise.text.batch import TokenBatch
+from headwise import Parser
 from headwise.text.conllu import read_conllu
 from headwise.text.tokenizer import Tokenizer
+from headwise.text.tokenizer.learning import conventions_of_text, conventions_of_tokens
+
+UD = Path(os.environ.get("HEADWISE_DATA", "."), "ud")
+LEAST_SECONDS = 0.5  # of a timing
+PARSED_SENTENCES = 500
+
+
+def treebank(name, part):
+    return list(read_conllu(next(UD.glob(f"UD_{name}/*-{part}.conllu*"))))
 
 
 def raw_text(sentences):
@@ -27,6 +38,16 @@ def raw_text(sentences):
     return "\n\n".join(map(" ".join, paragraphs)) + "\n"
 
 
+def written_tokens(sentence):
+    """With French `du` as it is written, and not as its two words."""
+    tokens, covered = [], 0
+    for number, form in re.findall(r"(?m)^([\d-]+)\t([^\t]*)", str(sentence)):
+        if "-" in number or int(number) > covered:
+            tokens.append(form)
+            covered = int(number.rpartition("-")[2])
+    return tokens
+
+
 def extents(sentences):
     """Where tokens and sentences lie, counting only the characters that show."""
     tokens, wholes, at = set(), set(), 0
@@ -37,60 +58,98 @@ def extents(sentences):
             tokens.add((at, end))
             at = end
         wholes.add((start, at))
-    return tokens, wholes
+    return [{(start, end) for start, end in found if start < end} for found in (tokens, wholes)]
 
 
-def f1(gold, test):
-    return 200 * len(gold & test) / (len(gold) + len(test))
+def scores(gold, found):
+    """Token F1 and sentence F1. A sentence is right only if both its ends are."""
+    return [200 * len(a & b) / (len(a) + len(b)) for a, b in zip(extents(gold), extents(found), strict=True)]
 
 
-def accuracy(path):
-    sentences = list(read_conllu(path))
-    gold = extents(sentence.tokens for sentence in sentences)
-    text = raw_text(sentences)
-    wrapped = "\n".join(
-        textwrap.fill(line, 72, break_long_words=False, break_on_hyphens=False) for line in text.split("\n")
-    )
-    print(f"{path.name:<32}{'token F1':>10}{'sentence F1':>14}")
-    typings = {
-        "as written": text,
-        "wrapped at 72": wrapped,
-        "capitals": text.upper(),
-        "lower case": text.lower(),
-    }
-    for name, typed in typings.items():
-        batch = Tokenizer().document(typed)
-        test = extents(map(batch.tokens, range(len(batch))))
-        print(f"{name:<32}{f1(gold[0], test[0]):10.2f}{f1(gold[1], test[1]):14.2f}")
-    return text, [sentence.tokens for sentence in sentences]
+def cut(tokenizer, text):
+    batch = tokenizer.document(text)
+    return list(map(batch.tokens, range(len(batch))))
 
 
-def report(name, count_tokens):
-    start = time.process_time()
-    tokens = count_tokens()
-    print(f"{name:<32}{tokens / (time.process_time() - start) / 1e6:10.2f}")
+def timed(work):
+    """The result, and the processor seconds of one run."""
+    start, runs = time.process_time(), 0
+    while not runs or time.process_time() - start < LEAST_SECONDS:
+        result, runs = work(), runs + 1
+    return result, (time.process_time() - start) / runs
 
 
-def speed(text, sentences, copies=100):
-    from nltk.tokenize import NLTKWordTokenizer
+def peers():
+    """Each one's name, whether it finds tokens, and its function from a paragraph to lists of tokens."""
+    import pysbd
+    import spacy
+    from nltk.tokenize import PunktSentenceTokenizer
 
-    print(f"\n{'':<32}million tokens a processor second")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "input")
-        lines = "".join(" ".join(tokens) + "\n" for tokens in sentences)
-        for kind, content in {"text": text, "lines": text, "tokens": lines}.items():
-            path.write_text(content * copies, encoding="utf-8")
-            batches = read_batches([str(path)], Reading(kind), Tokenizer())
-            report(f"--input {kind}", lambda batches=batches: sum(batch.n_tokens for batch in batches))
-    report("lists of tokens", lambda: sum(TokenBatch.from_tokens(sentences).n_tokens for _ in range(copies)))
-    report(
-        "NLTKWordTokenizer, by line",
-        lambda: sum(map(len, map(NLTKWordTokenizer().tokenize, text.split("\n")))),
-    )
+    segmenter = pysbd.Segmenter(language="en", clean=False)
+    punkt = PunktSentenceTokenizer(raw_text(treebank("English-EWT", "train")))
+    pipeline = spacy.blank("en")
+    pipeline.add_pipe("sentencizer")
+    yield "pySBD", False, lambda text: [[sentence] for sentence in segmenter.segment(text)]
+    yield "Punkt", False, lambda text: [[sentence] for sentence in punkt.tokenize(text)]
+    yield "spaCy's sentencizer", True, lambda text: [[t.text for t in s] for s in pipeline(text).sents]
+
+
+def realigned(sentences, paragraph):
+    """pySBD loses some characters. Mend that, so that it is not counted against the sentences after."""
+    starts, at = [], 0
+    for (sentence,) in sentences:
+        if (found := paragraph.find(sentence.strip(), at)) >= 0:
+            starts.append(found if starts else 0)
+            at = found + len(sentence.strip())
+    return [[paragraph[start:end]] for start, end in zip(starts or [0], [*starts[1:], None], strict=True)]
+
+
+def english(part):
+    sentences = treebank("English-EWT", part)
+    gold, text = [sentence.tokens for sentence in sentences], raw_text(sentences)
+    size, paragraphs, tokenizer = sum(map(len, gold)), text.strip().split("\n\n"), Tokenizer()
+
+    def row(name, found, seconds=None, has_tokens=True):
+        token_f1, sentence_f1 = scores(gold, found)
+        speed = "" if seconds is None else f"{size / seconds / 1e6:12.3f}{seconds / own:14.1f}"
+        print(f"{name:<28}{f'{token_f1:.2f}' if has_tokens else '':>10}{sentence_f1:13.2f}{speed}")
+
+    print(f"{'EWT ' + part:<28}{'token F1':>10}{'sentence F1':>13}{'M tokens/s':>12}{'time / ours':>14}")
+    _, own = timed(lambda: tokenizer.document(text))
+    row("headwise", cut(tokenizer, text), own)
+    wrapped = (textwrap.fill(one, 72, break_long_words=False, break_on_hyphens=False) for one in paragraphs)
+    row("  wrapped at 72 columns", cut(tokenizer, "\n\n".join(wrapped)))
+    row("  in capitals", cut(tokenizer, text.upper()))
+    row("  in lower case", cut(tokenizer, text.lower()))
+    first = Tokenizer.of({"split_hyphens": True})
+    row("  edition 1", cut(first, text), timed(lambda: first.document(text))[1])
+    for name, has_tokens, split in peers():
+        found, seconds = timed(lambda split=split: list(map(split, paragraphs)))
+        found = found if has_tokens else map(realigned, found, paragraphs)
+        row(name, [sentence for paragraph in found for sentence in paragraph], seconds, has_tokens)
+    parser, some = Parser.load(preset="fast"), gold[:: len(gold) // PARSED_SENTENCES]
+    parser.parse(some[0])
+    parsing = timed(lambda: list(parser.parse_many(some)))[1] / sum(map(len, some))
+    print(f"\nTokenizing takes {own / size / (own / size + parsing):.2%} of the time of the fast preset.")
+
+
+def languages(part):
+    print(f"{'':<40}{'token F1':>10}{'sentence F1':>13}")
+    for name in "French-Sequoia", "Hungarian-Szeged":
+        training, sentences = treebank(name, "train"), treebank(name, part)
+        tokenizers = {
+            "English rules": Tokenizer(),
+            "learned from tokens": Tokenizer(conventions=conventions_of_tokens(s.tokens for s in training)),
+            "learned from raw text": Tokenizer(conventions=conventions_of_text(raw_text(training))),
+        }
+        for how, tokenizer in tokenizers.items():
+            found = scores(map(written_tokens, sentences), cut(tokenizer, raw_text(sentences)))
+            print(f"{name + ', ' + how:<40}{found[0]:10.2f}{found[1]:13.2f}")
 
 
 if __name__ == "__main__":
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("--part", choices=["dev", "test"], default="test")
-    part = options.parse_args().part
-    speed(*accuracy(Path(os.environ["HEADWISE_DATA"], f"ud/UD_English-EWT/en_ewt-ud-{part}.conllu")))
+    options.add_argument("--languages", action="store_true")
+    given = options.parse_args()
+    (languages if given.languages else english)(given.part)

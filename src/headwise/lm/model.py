@@ -363,8 +363,8 @@ class LanguageModel:
         Parameters
         ----------
         sentence : str or sequence of str
-            A list of tokens, or a string, which is cut as the training text was. If that was running text, the string may
-            hold several sentences, whose scores are summed.
+            A list of tokens, or a string, which is cut as the training text was. If that was running text,
+            the string may hold several sentences, whose scores are summed.
         start : bool, default True
             Whether a sentence starts before the first word. One does if that word is ``<s>``.
         end : bool, default True

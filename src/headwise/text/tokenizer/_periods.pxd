@@ -7,12 +7,14 @@ from headwise.text.tokenizer._characters cimport (
     LOWER,
     SECTION,
     SYMBOL,
+    count_digits,
     count_letters,
     is_capitalised,
     is_digit,
     is_lower,
     is_upper,
     lowered,
+    match,
 )
 from headwise.text.tokenizer._passage cimport (
     OpenSentence,
@@ -97,6 +99,12 @@ cdef inline bint _starts_citation(Passage* p, Token* token, bint cited, bint dou
     return doubtful and shortened + cited >= 2 - _is_reference(p, token) and not is_starter(p, token)
 
 
+cdef inline bint _is_passage(const Passage* p, const Token* before, const Token* after) noexcept nogil:
+    """Whether these stand around the name of a book or a law report: Matt. 5:3, or 123 So. 2d."""
+    cdef const uint8_t* text = text_of(p, after)
+    return is_digit(text[0]) and (text[count_digits(text)] == c':' or is_digit(initial(p, before)))
+
+
 cdef inline bint _is_ordinal(Passage* p, Token* number, Token* after) noexcept nogil:
     """In languages that write `3. Mai`. A year before a capital more likely ends its sentence."""
     if not (is_digit(p.text[number.end - 1]) or _is_roman(p, number)):
@@ -127,9 +135,11 @@ cdef inline bint is_inner_period(Passage* p, const OpenSentence* open, Token* pe
         return is_capitalised(text_of(p, after)) and not opens_sentence(p, after)
     cited = before.kind == INNER_PERIOD or (before.kind == SHORTENED and flags_of(p, before) & ABBREVIATION)
     if not may_be_shortened(p, word):
-        if before.kind != SHORTENED and not cited or not is_upper(initial(p, word)):
+        if not is_upper(initial(p, word)) or word == open.first:
             return False
-        return _starts_citation(p, ahead(p, period), True, False)
+        if size_of(word) <= LONGEST_BEFORE_NUMBER and _is_passage(p, before, ahead(p, period)):
+            return True
+        return (cited or before.kind == SHORTENED) and _starts_citation(p, ahead(p, period), True, False)
     flags, after, unfamiliar = flags_of(p, word), ahead(p, period), _is_unfamiliar(p, word)
     c = initial(p, after)
     listed = flags & AMBIGUOUS != 0
@@ -141,12 +151,16 @@ cdef inline bint is_inner_period(Passage* p, const OpenSentence* open, Token* pe
     if is_lower(c):
         if is_upper(initial(p, word)) and listed and word != open.first:
             return True  # Springfield, Ill. on Monday
+        if listed and match(text_of(p, after), b"at ") and is_digit(initial(p, ahead(p, after))):
+            return True  # id. at 45
         if not (open.has_upper or counted or _lacks_vowels(p, word)) or is_starter(p, after):
             return False
         if listed and p.rules.words != NULL and not familiarity_of(p, after):
             return True  # var. lutea
         return counted or cited or (unfamiliar and (size_of(word) <= 6 or is_upper(initial(p, word))))
-    if _is_reference(p, after) or (listed and _is_roman(p, after)):
+    if listed and _is_roman(p, after):
+        return True
+    if _is_reference(p, after):
         if listed or cited:
             return is_digit(c) or cited or counted or unfamiliar or is_upper(initial(p, word)) or c == c'#'
         if not is_lower(p.text[word.end - 1]) or counted:

@@ -9,18 +9,20 @@ from headwise.text.tokenizer._breaks cimport (
     is_item_number,
     read_marker,
 )
-from headwise.text.tokenizer._characters cimport is_lower, is_upper
+from headwise.text.tokenizer._characters cimport is_digit, is_lower, is_upper
 from headwise.text.tokenizer._passage cimport (
     Marker,
     OpenSentence,
     Passage,
     beside,
     cannot_wait,
+    flags_of,
     initial,
     is_mark,
     text_of,
 )
 from headwise.text.tokenizer._periods cimport is_inner_period
+from headwise.text.tokenizer._rules cimport LABEL
 from headwise.text.tokenizer._stops cimport closes, ends_at_stop, ends_at_stop_in_edition_1, last_trailer
 from headwise.text.tokenizer._words cimport (
     EMOTICON,
@@ -41,6 +43,8 @@ cdef inline OpenSentence _open_at(Passage* p, Token* first) noexcept nogil:
     if p.rules.revised:
         if is_bullet(text) or text[0] == c'#':
             text = text_of(p, beside(p, first))
+        elif is_upper(text[0]) and is_digit(p.text[first.end + 1]) and flags_of(p, first) & LABEL:
+            text = text_of(p, beside(p, first))  # Step 1. or Figure 2.
         open.marker = read_marker(text)
         open.marker_end = <int32_t>(text - p.text) + open.marker.size if open.marker.size else 0
     return open

@@ -108,12 +108,14 @@ cdef inline Token* last_trailer(Passage* p, const OpenSentence* open, Token* las
             token = _end_of_note(p, open, last, token)
         elif last.gap != NO_GAP:
             return last
+        elif c == c'^' and is_digit(p.text[token.end]):
+            token = beside(p, token)
         elif c in b"*_~`" or c == SYMBOL or c == SECTION:
             if is_alnum(p.text[token.end]):
                 return last
         elif token.kind != NOTE or last.kind == SHORTENED and is_digit(c):
             return last
-        if token == NULL:
+        if token == NULL or token == &p.nothing:
             return last
         last = token
 
@@ -127,6 +129,17 @@ cdef inline bint _report_follows(Passage* p, Token* token) noexcept nogil:
             break
         if flags_of(p, token) & REPORTING:
             return True
+    return False
+
+
+cdef inline bint _is_reported(Passage* p, const OpenSentence* open, Token* token) noexcept nogil:
+    """Whether the quotation that ends here came after its verb of saying, as in `He asked, "Why?"`"""
+    cdef int _i
+    for _i in range(2 * LONGEST_ASIDE):
+        token = behind(p, open, token)
+        if initial(p, token) == c'"':
+            token = behind(p, open, token)
+            return initial(p, token) in b",:" and flags_of(p, behind(p, open, token)) & REPORTING != 0
     return False
 
 
@@ -220,10 +233,13 @@ cdef inline bint _after_stop(
     if last != stop and last.kind != EMOTICON:
         if goes_on and not is_mark(p, after, c'i'):
             return False
-        if closes(p, stop, stop + 1) and (exclaims and _report_follows(p, last) or _source_follows(p, after)):
-            return False
-    elif is_mark(p, stop, c'!') and word.gap == NO_GAP and is_upper(initial(p, word)):
-        if flags_of(p, word) & EXCLAIMED:
+        if closes(p, stop, stop + 1):
+            if exclaims and not _is_reported(p, open, stop) and _report_follows(p, last):
+                return False
+            if _source_follows(p, after):
+                return False
+    elif exclaims and size_of(stop) == 1 and word.gap == NO_GAP and is_upper(initial(p, word)):
+        if initial(p, stop) == c'!' and flags_of(p, word) & EXCLAIMED:
             return not goes_on and is_starter(p, after)
         if goes_on and word != open.first and is_capitalised(text_of(p, word)) and not is_starter(p, after):
             return False  # the name of a firm or a show

@@ -21,10 +21,12 @@ _PAGE_NUMBER = (
     rb"(?: ?(?:%b|[\])]))?[ \t\r]*(?=[\n\f])" % (_DASH, _DASH)
 )
 _BETWEEN_LINES = re.compile(rb"[\n\f]\s*(?:%b\s*)*" % _PAGE_NUMBER)
+_NUMBER_LINE = re.compile(rb"\n[ \t]*" + _PAGE_NUMBER)
 _LONGEST_PAGE_NUMBER = 32  # bytes of an unfinished line that may yet prove to be one
 _LONGEST_PAGE_BREAK = 4096  # bytes; more blank lines than this are not waited out
 # These start with the last byte of any of _HYPHENS, which is quick to search for.
 _BROKEN = re.compile(rb"[-\xad\x90][ \t]*(?:\r\n?|\n|(?=\f))[ \t]*")
+_MAYBE_BROKEN = re.compile(rb"\n(?<=[-\xad\x90 \t]\n)")  # quicker still
 _BROKEN_IN_LINE = re.compile(rb"[-\xad\x90][ \t]*\r\r?[ \t]*")
 _SUFFIXES = frozenset(lexicon.SUFFIXES.split())
 _COMPOUND_ENDS = frozenset(lexicon.COMPOUND_ENDS.split())
@@ -45,8 +47,11 @@ class Layout:
 
     def cuts(self, text: bytes, starts_line: bool) -> list[Cut]:
         """For running text."""
-        pages = {cut[0]: cut for cut in _page_breaks(text, starts_line)}
-        words = self._mend(text, _BROKEN, pages)
+        has_feed = b"\f" in text
+        paged = has_feed or _NUMBER_LINE.search(text)
+        pages = {cut[0]: cut for cut in _page_breaks(text, starts_line)} if paged else {}
+        broken = has_feed or b"\r" in text or _MAYBE_BROKEN.search(text)
+        words = self._mend(text, _BROKEN, pages) if broken else []
         return sorted([*words, *pages.values()])
 
     def _mend(self, text: bytes, broken: re.Pattern[bytes], pages: dict[int, Cut]) -> list[Cut]:

@@ -82,7 +82,7 @@ _EDITION_2 = {
     "ambiguous": """
         ed eds fed tab app sect pat reg rec stat cir civ ann sat sun wed mass miss wash ill ore pa la del
         ind in mo min max var sp ver ser doc div apt rm ph med int am soc sci res biol chem phys
-        prop def cor cal
+        prop def cor cal id pub
     """,
     "units": "mi gal qt doz",
     # A single capital after one of these is its label, and no one's initial.
