@@ -119,19 +119,15 @@ class _Count:
 
     def item(self, item: Any, ways: _Ways, flags: int) -> _Ways:
         kind, argument = item[0].name, item[1]
-        if kind in ("LITERAL", "NOT_LITERAL", "ANY", "IN"):
-            text, matches = self.text, self.text and self.regex._character(item, flags).match
-            return Counter(
-                {
-                    at + 1: n
-                    for at, n in ways.items()
-                    if at < self.length and (not matches or matches(text, at))
-                }
-            )
+        if kind in ("LITERAL", "NOT_LITERAL", "ANY", "IN", "CATEGORY"):
+            if self.text is None:
+                return Counter({at + 1: n for at, n in ways.items() if at < self.length})
+            matches = self.regex._character(item, flags).match
+            return Counter({at + 1: n for at, n in ways.items() if matches(self.text, at)})
         if kind.endswith("REPEAT"):
             return self.repeat(*argument, ways=ways, flags=flags)
         if kind == "SUBPATTERN":
-            return self.sequence(argument[3], ways, flags | argument[1])
+            return self.sequence(argument[3], ways, (flags | argument[1]) & ~argument[2])
         if kind == "ATOMIC_GROUP":
             return self.sequence(argument, ways, flags)
         if kind in ("BRANCH", "GROUPREF_EXISTS"):

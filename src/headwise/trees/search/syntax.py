@@ -380,7 +380,7 @@ class _Reader:
         return self.link()
 
     def children(self) -> Condition:
-        links = []
+        links: list[Link] = []
         while not self.sees("}") and (not links or self.take(";")):
             links.append(Link(Relation.NTH_CHILD, self.constrained_node(), len(links) + 1))
         return _all(*links, _not(Link(Relation.NTH_CHILD, _ANY_NODE, len(links) + 1)))
