@@ -140,3 +140,9 @@ def test_labels_are_not_tagged_as_words(headwise):
     twice = headwise("tag --model m new new", new="the DT B-NP\ndog NN I-NP\n")
     assert twice == "\n".join(["the DT B-NP D\ndog NN I-NP N\n"] * 2)
     assert "--input columns" in headwise.notices
+
+
+def test_columns_without_a_blank_line_are_refused_at_the_limit(headwise):
+    headwise("train tagger data -o m", data="the/D dog/N\n")
+    message = headwise("tag --model m --input columns new", 1, new="a X\n\n" + "a X\n" * 100_001)
+    assert "line 3: the sentence is over the limit of 100,000 lines" in message

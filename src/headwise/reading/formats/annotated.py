@@ -10,6 +10,7 @@ from headwise.errors import InputError
 from headwise.reading.formats.plain import by_line
 from headwise.reading.source import Source
 from headwise.text.batch import TokenBatch
+from headwise.text.limits import MAX_SENTENCE_TOKENS
 from headwise.text.streams import grouped
 from headwise.text.tokenizer import Tokenizer
 
@@ -45,7 +46,8 @@ def column_batches(source: Source, size: int) -> Iterator[tuple[TokenBatch, Colu
     from headwise.text.tagged import ColumnFile
 
     file, first = ColumnFile(source.name, source.reading.encoding, at_least=1), 0
-    for group in grouped(file.blocks(source.skipper), lambda block: len(block.lines), source.group(size)):
+    blocks = file.blocks(source.skipper, MAX_SENTENCE_TOKENS)
+    for group in grouped(blocks, lambda block: len(block.lines), source.group(size)):
         full = [block for block in group if block.rows]
         tags = None
         if full and file.layout.label_columns(width := len(full[0].rows[0])):

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from headwise.errors import InputError
+from headwise.errors import InputError, LimitError
 from headwise.storage import StrPath
 from headwise.text.escapes import unescape_token
 from headwise.text.files import expand, peek, read_lines, source_name
@@ -39,35 +40,32 @@ class ColumnFile:
         self.layout = Layout.of(self._file.head, at_least)
         self._least = max(at_least, self.layout.words + 1, len(self.layout.names))
 
-    def blocks(self, skipper: Skipper) -> Iterator[Block]:
+    def blocks(self, skipper: Skipper, most_lines: float = math.inf) -> Iterator[Block]:
         """Yield the whole file. A sentence that is skipped keeps its lines and has no rows."""
-        for block in self._blocks():
+        for block in self._blocks(most_lines):
             if block.fault is not None:
                 skipper.reject(block.fault, self.source, block.line)
                 block.rows, block.places = [], []
             yield block
 
-    def _blocks(self) -> Iterator[Block]:
+    def _blocks(self, most_lines: float) -> Iterator[Block]:
         layout, block, sentence = self.layout, Block(1), ""
-        width = len(layout.names) or None
+        width, is_plain = len(layout.names) or None, layout.delimiter == " " and not layout.names
         for number, line in enumerate(read_lines(self._file), 1):
-            row = None
-            try:
-                if number > layout.header_line and not (
-                    "#" in line and layout.is_comment(line, width, not block.rows)
-                ):
-                    row = layout.split(line)
-                if row and (row[0] == DOCUMENT_START or (layout.names and tuple(row) == layout.names)):
-                    row = None  # Joining files repeats their header.
-                if row:
-                    due = width or max(len(row), self._least)
-                    if len(row) != due or "" in row or due < self._least:
-                        self._check(row, max(due, self._least))
-                    width = due
-                elif row is not None and width and line.count(layout.delimiter) > width > 1 and "," in line:
-                    raise InputError('this row is all commas: write a comma that is a token as ","')
-            except InputError as error:
-                error.line, block.fault, row = number, block.fault or error, None
+            row: list[str] | None = line.split()
+            # Most lines are as wide as the last and have nothing in them that needs a closer look.
+            if not (
+                is_plain
+                and len(row or ()) == width
+                and line[0] not in "#-` "
+                and '"' not in line
+                and "\t" not in line
+            ):
+                try:
+                    row = self._row(line, width, not block.rows) if number > layout.header_line else None
+                except InputError as error:
+                    error.line, block.fault, row = number, block.fault or error, None
+                width = len(row) if row else width
             if row and layout.sentences is not None and row[layout.sentences] not in ("", sentence):
                 sentence = row[layout.sentences]
                 if block.rows or block.fault:
@@ -77,17 +75,38 @@ class ColumnFile:
                 block.places.append(len(block.lines))
                 block.rows.append(row)
             block.lines.append(line)
+            if len(block.lines) > most_lines and row != []:
+                message = (
+                    f"the sentence is over the limit of {most_lines:,} lines: put a blank line after each"
+                )
+                raise LimitError(message, self.source, block.line)
             if row == []:
                 yield block
                 block = Block(number + 1)
         if block.lines:
             yield block
 
-    def _check(self, row: list[str], due: int) -> None:
-        filled = sum(bool(cell) or place == self.layout.sentences for place, cell in enumerate(row))
-        if filled != due or len(row) != due:
-            remedy = "fill them all" if filled < due else "part the columns with tabs if a word holds a space"
-            raise InputError(f"{due} columns are due, but this line has {filled}: {remedy}")
+    def _row(self, line: str, width: int | None, opens_sentence: bool) -> list[str] | None:
+        """A token's cells, none for a blank line, and None for any other line."""
+        layout = self.layout
+        if "#" in line and layout.is_comment(line, width, opens_sentence):
+            return None
+        row = layout.split(line)
+        if not row:
+            if width and layout.delimiter == "," and line.count(",") > width > 1:
+                raise InputError('this row is all commas: write a comma that is a token as ","')
+            return row
+        if row[0] == DOCUMENT_START or (layout.names and tuple(row) == layout.names):
+            return None  # Joining files repeats their header.
+        due = max(width or len(row), self._least)
+        if len(row) != due or "" in row:
+            filled = sum(bool(cell) or place == layout.sentences for place, cell in enumerate(row))
+            if filled != due or len(row) != due:
+                remedy = (
+                    "fill them all" if filled <= due else "part the columns with tabs if a word holds a space"
+                )
+                raise InputError(f"{due} columns are due, but this line has {filled}: {remedy}")
+        return row
 
     def words(self, block: Block) -> list[str]:
         return list(map(unescape_token, block.column(self.layout.words)))
