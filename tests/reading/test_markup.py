@@ -211,6 +211,8 @@ def test_limits(sentences, monkeypatch):
         sentences(">" * 500 + " Deep.", "a.md")
     with pytest.raises(LimitError, match="paragraph"):
         sentences("[a](" * 40_000, "a.md")
+    with pytest.raises(LimitError, match="brackets"):
+        sentences("[" * 1000, "a.md")
     assert sentences("<div>" * 5000 + "Deep.", "a.html") == ["Deep ."]
     monkeypatch.setattr(html, "MAX_FIELD_CHARACTERS", 1000)
     with pytest.raises(LimitError, match=r"a\.html, line 2.*1,000"):

@@ -4,6 +4,7 @@ import io
 import json
 import os
 import tracemalloc
+import warnings
 
 import pytest
 import toy
@@ -90,6 +91,12 @@ def test_titles_above_the_header(saved, above, name):
         assert records(saved(above + CSV, name)) == RECORDS
 
 
+def test_two_rows_of_header(saved):
+    text = "About,,Said\nid,stars,review\nr1,4,We ate all of it.\nr2,5,We loved it.\n"
+    with pytest.warns(HeadwiseWarning, match="header on line 2"):
+        assert records(saved(text, "a.csv")) == [("r1", "We ate all of it."), ("r2", "We loved it.")]
+
+
 def test_a_table_without_a_header_loses_no_row(saved):
     path = saved("7\tThe soup was cold.\n8\tWe loved it.\n9\tIt was fine.\n")
     with pytest.warns(HeadwiseWarning, match="no header"):
@@ -166,7 +173,9 @@ def test_a_record_from_a_pipe_comes_at_once(monkeypatch):
 def test_every_result_can_be_traced(saved, command, toy_model):
     path = saved('id,text\na,"Dogs bark.\nCats sleep."\nb,\nc,Dogs bark.\n', "a.csv")
     expected = [(str(path), *rest) for rest in [("a", 1, 2), ("a", 2, 2), ("b", 1, 4), ("c", 1, 5)]]
-    assert [parse.origin for parse in toy.parser().parse_files(path)] == expected
+    with pytest.warns(HeadwiseWarning, match="empty in 1 of its records, first on line 4"):
+        assert [parse.origin for parse in toy.parser().parse_files(path)] == expected
+    warnings.simplefilter("ignore", HeadwiseWarning)
     for name, *more in ["parse"], ["tag"], ["parse", "--kbest", "2", "--threads", "2"]:
         lines = command(name, path, "--model", toy_model, "--format", "json", *more).out.splitlines()
         assert [(r["file"], r["id"], r["sentence"], r["line"]) for r in map(json.loads, lines)] == expected

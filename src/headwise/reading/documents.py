@@ -122,14 +122,16 @@ def record_documents(source: Source) -> Iterator[Document]:
     if not sample:
         return
     text_field, id_field = records.text_field(sample, source), records.id_field(sample, source)
-    warned = False
+    warned, blanks, first_blank = False, 0, 0
     for row in rows:
         try:
             text = _text(row.fields, text_field)
         except InputError as error:
             source.reject(error, row.line)
             continue
-        if sniffing.html_marks(text):
+        if not text.strip():
+            blanks, first_blank = blanks + 1, first_blank or row.line
+        elif sniffing.html_marks(text):
             from headwise.reading.formats.html import prose_of
 
             text = prose_of(text)
@@ -139,6 +141,9 @@ def record_documents(source: Source) -> Iterator[Document]:
                 warned = True
         id = records.record_id(row.fields, id_field, row.number)
         yield Document(unicodedata.normalize("NFC", text), row.file, id, row.line, row.fields)
+    if blanks:
+        message = f"{source.shown}: {text_field!r} is empty in {blanks:,} of its records, first on line {first_blank}"
+        warnings.warn(message, HeadwiseWarning, stacklevel=2)
 
 
 def _text(fields: Mapping[str, Any], name: str) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 
@@ -51,6 +52,11 @@ def _check(tokens: Iterable[Token], source: Source) -> None:
         if token.type == "inline" and len(token.content) > _LONGEST_BLOCK:
             problem = f"a paragraph is over the limit of {_LONGEST_BLOCK:,} characters: break it up"
             raise LimitError(problem, source.shown, line)
+        if token.type == "inline" and token.content.count("[") > MAX_NESTING:
+            steps = (1 if mark == "[" else -1 for mark in re.findall(r"[\[\]]", token.content))
+            if max(itertools.accumulate(steps, lambda depth, step: max(depth + step, 0))) > MAX_NESTING:
+                problem = f"brackets are nested past the limit of {MAX_NESTING} levels: close them"
+                raise LimitError(problem, source.shown, line)
 
 
 def _prose(tokens: Iterable[Token]) -> str:

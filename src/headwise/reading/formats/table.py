@@ -18,6 +18,7 @@ from headwise.text.files import Peeked, peek, read_lines
 
 _DELIMITERS = "\t,;|"
 _SAMPLE = 1 << 16  # characters
+MAX_COLUMNS = 16_384  # as in Excel
 _MOST_TITLES = 10  # rows above a header
 _NUL = "\ud800"  # stands for NUL, which the parser of Python 3.10 refuses; decoded text has no surrogate
 
@@ -53,6 +54,9 @@ def rows(source: Source) -> Iterator[Row]:
     if shape.titles:
         message = f"{source.shown} has its header on line {first[0]}, and the lines above are passed over"
         warnings.warn(message, HeadwiseWarning, stacklevel=2)
+    if len(first[1]) > MAX_COLUMNS:
+        problem = f"a row is over the limit of {MAX_COLUMNS:,} fields: leave some out"
+        raise LimitError(problem, source.shown, first[0])
     wanted = [field for field in (source.reading.text_field, source.reading.id_field) if field]
     if _is_header(first[1], shape.rows[1:], wanted):
         names, header = _names(first[1]), first[1]
@@ -121,10 +125,11 @@ def _shape(head: str, delimiters: str, usual: str) -> _Shape:
         regular = sum(len(row) == len(found[0]) for row in found) / max(len(found), 1)
         return _Shape(delimiter, found, regular, titles)
 
-    def merit(shape: _Shape) -> tuple[bool, bool, float, bool, int]:
+    def merit(shape: _Shape) -> tuple[float, ...]:
         first = shape.rows[0] if shape.rows else []
         tight = not any(cell.startswith(" ") for cell in first[1:])
-        return len(first) > 1, tight, round(shape.regular, 1), shape.delimiter in ("\t", usual), len(first)
+        sure = len(first) > 1, field_named("text", first) is not None, tight
+        return *sure, round(shape.regular, 1), -shape.titles, shape.delimiter in ("\t", usual), len(first)
 
     shapes = list(map(shape, delimiters))
     best = max(shapes, key=merit)
@@ -148,9 +153,18 @@ def _titles(found: list[list[str]]) -> int:
             and (len(filled) < len(below) or not named)
         ):
             continue
+        if len(filled) < len(row) and _is_lower_header(below, found[place + 2 :]):
+            continue
         if widths[len(row)] > 1 or len(below) == len(row):
             return place if named else 0
     return 0
+
+
+def _is_lower_header(row: list[str], rest: list[list[str]]) -> bool:
+    """Whether a row has a name for each column, over columns of prose and of numbers."""
+    if len(set(filter(None, row))) < len(row) or not all(map(_is_name, row)):
+        return False
+    return sum(not any(map(_is_name, column)) for column in zip(*rest, strict=False)) > 1
 
 
 def _records(
