@@ -1,8 +1,12 @@
+import contextlib
+import csv
+import json
 import os
 import time
 from concurrent.futures import ThreadPoolExecutor
 from operator import attrgetter
 
+import numpy as np
 import pytest
 import toy
 
@@ -21,6 +25,8 @@ LINES = [" ".join(tokens) for tokens in toy.SENTENCES]
 def client():
     settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with (
+        # On a busy machine a killed worker may be slow to come back.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "10m"}),
         distributed.LocalCluster(n_workers=2, **settings) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
@@ -97,7 +103,8 @@ def test_a_rerun_does_only_what_is_left(parse_files, tmp_path, capsys):
     assert "2 files parsed, 3 already finished" in capsys.readouterr().err
     found = contents(out)
     assert found["a.txt.jsonl"] == b"kept"
-    assert found["bad.txt.jsonl"] == found["changed.txt.jsonl"] != found["deep/a.txt.jsonl"]
+    bad, changed, deep = (json.loads(found[f"{name}.txt.jsonl"]) for name in ("bad", "changed", "deep/a"))
+    assert bad["tree"] == changed["tree"] != deep["tree"] and bad["file"] == str(source / "bad.txt")
 
 
 def test_bad_calls_write_nothing(parse_files, tmp_path, monkeypatch, capsys):
@@ -130,7 +137,7 @@ def test_a_worker_killed_midway_changes_nothing(client, parse_files, toy_model, 
         """The first worker to begin a file stalls in it, so that the kill cannot come too late."""
         from headwise.cli.commands.parse.job import ParseJob
 
-        def write(job, batches, stream, usual=ParseJob.write):
+        def write(job, batches, stream, advance, usual=ParseJob.write):
             try:
                 (tmp_path / "sprung").mkdir()
             except FileExistsError:
@@ -157,3 +164,68 @@ def test_a_worker_killed_midway_changes_nothing(client, parse_files, toy_model, 
         options = ["--model", str(toy_model), "--input", "tokens", "-o", str(serial / f"{path.name}.mrg")]
         assert run(["parse", str(path), *options]) == 0
     assert contents(out) == contents(serial)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"documents": True},
+        {"convert": attrgetter("tags")},
+        {"convert": attrgetter("score"), "dtype": "Float64"},
+    ],
+)
+def test_a_column_of_results_goes_to_parquet_and_back(tmp_path, options):
+    pandas, frames = pytest.importorskip("pandas"), pytest.importorskip("dask.dataframe")
+    frame = frames.from_pandas(pandas.DataFrame({"text": [None, None, LINES[0], LINES[1]]}), npartitions=2)
+    frame["result"] = headwise_dask.parse(frame["text"], toy.parser(), **options)
+    frame.to_parquet(tmp_path, compute_kwargs={"scheduler": "sync"})
+    expected = [options.get("convert", str)(toy.parser().parse(line)) for line in LINES[:2]]
+    expected = [[one] for one in expected] if "documents" in options else expected
+    for back in pandas.read_parquet(tmp_path), frames.read_parquet(tmp_path).compute(scheduler="sync"):
+        assert back["result"].isna().tolist() == [True, True, False, False]
+        assert [x if isinstance(x, str | float) else list(x) for x in back["result"].tolist()[2:]] == expected
+
+
+@pytest.mark.parametrize("kind", [list, tuple, np.array])
+def test_a_column_of_token_lists(kind):
+    pandas, frames = pytest.importorskip("pandas"), pytest.importorskip("dask.dataframe")
+    sentences = [["Dogs", "do", "n't", "say", '"', "a\\b", "..."] * 5, ["Go"]]
+    column = frames.from_pandas(pandas.Series([*map(kind, sentences), '("Go")']), npartitions=1)
+    found = headwise_dask.parse(column, toy.parser(), convert=attrgetter("tokens")).compute(scheduler="sync")
+    assert found.tolist() == [*sentences, ["(", '"', "Go", '"', ")"]]
+
+
+def test_the_cluster_takes_addresses_and_records(parse_files, command, toy_model, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.csv").write_text(f"key,body\nr1,{LINES[0]}\n")
+    options = ["--text-field", "body", "--id-field", "key", "--format", "json"]
+    assert parse_files("a.csv", "-o", (tmp_path / "out").as_uri(), *options) == 0
+    local = command("parse", "a.csv", "--model", toy_model, *options).out
+    assert contents(tmp_path / "out") == {"a.csv.jsonl": local.encode()} and '"id": "r1"' in local
+    assert sorted(os.listdir()) == ["a.csv", "out"]
+
+
+def test_records_go_to_parquet_though_a_worker_is_lost(client, tmp_path):
+    pandas = pytest.importorskip("pandas")
+    with open(tmp_path / "a.csv", "w", newline="", encoding="utf-8") as stream:
+        csv.writer(stream).writerows(
+            [("id", "text"), *((f"r{n}", f"{line}\nDogs bark.") for n, line in enumerate(LINES))]
+        )
+
+    def tree(parse):
+        """Ends the first worker that has got so far."""
+        if parse.tokens == ["Dogs", "bark", "."]:
+            with contextlib.suppress(FileExistsError):
+                (tmp_path / "lost").mkdir()
+                os._exit(1)
+        return str(parse)
+
+    client.wait_for_workers(2, timeout=120)
+    frame = headwise_dask.read_documents(tmp_path / "a.csv").repartition(npartitions=4)
+    frame["trees"] = headwise_dask.parse(frame["text"], toy.parser(), documents=True, convert=tree)
+    frame.to_parquet(tmp_path / "out", compute_kwargs={"scheduler": client})
+    back = pandas.read_parquet(tmp_path / "out")
+    found = [(id, one) for id, trees in zip(back["id"], back["trees"], strict=True) for one in trees]
+    assert found == [(parse.origin.id, str(parse)) for parse in toy.parser().parse_files(tmp_path / "a.csv")]
+    assert (tmp_path / "lost").exists()

@@ -12,6 +12,7 @@ from typing import BinaryIO
 import click
 
 from headwise._core.presets import PRESETS
+from headwise.storage import addresses
 from headwise.storage.atomic import atomic_write
 
 
@@ -58,7 +59,15 @@ def refuse(options: Mapping[str, object], subject: str) -> None:
 
 
 def names_folder(output: str) -> bool:
-    return output.endswith(("/", os.sep)) or os.path.isdir(output)
+    return output.endswith(("/", os.sep)) or addresses.is_folder(output)
+
+
+def lies_in(inner: str, outer: str) -> bool:
+    """Whether `inner` is `outer`, or is somewhere under it."""
+    inner, outer = (
+        addresses.canonical(name).replace(os.sep, "/").rstrip("/") + "/" for name in (inner, outer)
+    )
+    return inner.startswith(outer)
 
 
 def check_output(output: str | None, inputs: Sequence[str | None]) -> None:
@@ -66,6 +75,12 @@ def check_output(output: str | None, inputs: Sequence[str | None]) -> None:
     if output in (None, "-"):
         return
     assert output is not None
+    if addresses.is_address(output):
+        if names_folder(output):
+            raise click.UsageError(f"cannot write {output}: give -o a file name")
+        if addresses.modified(output) is not None and any(lies_in(output, name) for name in inputs if name):
+            raise click.UsageError(f"{output} is also an input, and would be lost: give -o another name")
+        return
     folder = os.path.dirname(os.path.abspath(output))
     if names_folder(output) or not os.path.isdir(folder):
         raise click.UsageError(f"cannot write {output}: give -o a file name in a folder that exists")
@@ -81,8 +96,8 @@ def check_output(output: str | None, inputs: Sequence[str | None]) -> None:
                 f"{output} is also standard input, and would be lost: give -o another name"
             )
     for name in filter(None, inputs):
-        if os.path.isdir(name):
-            clash = target.startswith(os.path.join(os.path.realpath(name), ""))
+        if addresses.is_address(name) or os.path.isdir(name):
+            clash = lies_in(output, name)
         else:
             clash = os.path.isfile(name) and os.path.samefile(name, output)
         if clash:

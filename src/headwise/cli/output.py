@@ -11,9 +11,9 @@ from typing import Any, BinaryIO
 import click
 
 from headwise._core.threads import ordered_map
-from headwise.cli.common import check_output, names_folder, open_output, progress
+from headwise.cli.common import check_output, lies_in, names_folder, open_output, progress
 from headwise.errors import HeadwiseError, InputError
-from headwise.storage import atomic_write
+from headwise.storage import addresses, atomic_write
 from headwise.text.files import expand, is_live
 
 
@@ -81,10 +81,8 @@ def run_job(job: Job, files: Sequence[str], output: str | None, also_read: Seque
     failures = 0
     with progress(job.title, job.unit, show=shown) as advance:
         for target, source in targets.items():
-            os.makedirs(os.path.dirname(target), exist_ok=True)
             try:
-                with atomic_write(target) as out:
-                    job.write(job.read([source]), out, advance)
+                write_file(job, source, target, advance)
             except InputError as error:  # One bad file stops no other.
                 error.source = error.source or source
                 click.echo(f"headwise: error: {error}", err=True)
@@ -103,31 +101,38 @@ def check_destination(output: str | None, files: Sequence[str], also_read: Seque
         raise click.UsageError(f"{plain} is a file: give -o another name for the folder")
 
 
-def places(files: Sequence[str], suffix: str) -> dict[str, str]:
-    """Each output's place in a folder, and its input. A file keeps its place under the folder that was named."""
-    found: dict[str, str] = {}
-    for given in files:
-        for source in expand(given):
-            place = (
-                os.path.relpath(source, given) if os.path.isdir(given) else os.path.basename(source)
-            ) + suffix
-            if not os.path.samefile(found.setdefault(place, source), source):
-                raise click.UsageError(
-                    f"{found[place]} and {source} would both be written to {place}: name their parent"
-                )
-    return found
-
-
 def folder_targets(
     files: Sequence[str], folder: str, suffix: str, also_read: Sequence[str | None] = ()
 ) -> dict[str, str]:
-    """Each output in `folder`, and its input. No output may replace an input, or become one."""
-    real = os.path.realpath(folder)
-    for name in files:
-        if os.path.join(real, "").startswith(os.path.join(os.path.realpath(name), "")):
-            raise click.UsageError(f"a second run would read the outputs: give -o a folder outside {name}")
-    targets = {os.path.join(real, place): source for place, source in places(files, suffix).items()}
-    read = {os.path.realpath(name) for name in [*targets.values(), *also_read] if name}
-    if clashes := [target for target in targets if os.path.realpath(target) in read]:
+    """Each output in `folder`, and its input, whose place under the folder that was named it keeps.
+
+    No output may replace an input, or become one.
+    """
+    remote = addresses.is_address(folder)
+    targets: dict[str, str] = {}
+    for given in files:
+        if lies_in(folder, given):
+            raise click.UsageError(f"a second run would read the outputs: give -o a folder outside {given}")
+        for source in expand(given):
+            place = os.path.basename(source) if source == given else source[len(given) :].lstrip("/" + os.sep)
+            if remote:
+                target = f"{folder.removesuffix('/')}/{place.replace(os.sep, '/')}{suffix}"
+            else:
+                target = os.path.join(os.path.realpath(folder), place + suffix)
+            other = targets.setdefault(target, source)
+            if other != source and addresses.canonical(other) != addresses.canonical(source):
+                raise click.UsageError(
+                    f"{other} and {source} would both be written to {target}: name their parent"
+                )
+    read = {addresses.canonical(name) for name in [*targets.values(), *also_read] if name}
+    if clashes := [target for target in targets if addresses.canonical(target) in read]:
         raise click.UsageError(f"{clashes[0]} is also an input, and would be lost: give -o another folder")
     return targets
+
+
+def write_file(job: Job, source: str, target: str, advance: Callable[[int], None] = lambda _: None) -> None:
+    """Write one input's output, in a folder that may not exist yet."""
+    if not addresses.is_address(target):
+        os.makedirs(os.path.dirname(target), exist_ok=True)
+    with atomic_write(target) as out:
+        job.write(job.read([source]), out, advance)

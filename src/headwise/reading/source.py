@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -16,17 +17,25 @@ from headwise.text.skipping import Skipper
 Files: TypeAlias = "StrPath | Iterable[StrPath]"
 
 
+class Renamed(str):
+    """A file's path, with the name by which results are to know it. A cluster's workers need both."""
+
+    name: str
+
+    @classmethod
+    def of(cls, path: str, name: str) -> Renamed:
+        renamed = cls(path)
+        renamed.name = name
+        return renamed
+
+
 @dataclass
 class Source:
     name: str  # for the functions of `text.files`. Its start may have been read, so read it only once.
     kind: Kind
     reading: Reading
     skipper: Skipper
-
-    @property
-    def file(self) -> str:
-        """The name, as results have it. Bytes that are no text are spelled out."""
-        return self.name.encode("utf-8", "backslashreplace").decode()
+    file: str  # the name, as results have it
 
     @property
     def shown(self) -> str:
@@ -53,14 +62,16 @@ def sources(files: Files, reading: Reading) -> Iterator[Source]:
     given = list(files) if isinstance(files, Iterable) and not isinstance(files, str) else [files]
     names = text_files.expand(given)
     if reading.input == "trees" and given:
-        names = list(map(str, given))  # The tree reader knows which files of a folder to pass over.
+        names = list(map(os.fspath, given))  # The tree reader knows which files of a folder to pass over.
     sentences, records = Skipper(reading.skip_invalid, "sentence"), Skipper(reading.skip_invalid, "record")
     with sentences, records:
         for name in names:
+            file = name.name if isinstance(name, Renamed) else name
+            file = file.encode("utf-8", "backslashreplace").decode()  # A name's bytes may be no text.
             kind, name = choose(name, reading)
             if kind.gives != "rows" and len(names) == 1 and (reading.text_field or reading.id_field):
                 raise InputError(
                     f"this is read as {kind.name}, which has no fields: give --input csv or --input jsonl",
                     text_files.source_name(name),
                 )
-            yield Source(name, kind, reading, records if kind.gives == "rows" else sentences)
+            yield Source(name, kind, reading, records if kind.gives == "rows" else sentences, file)

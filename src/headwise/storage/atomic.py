@@ -8,6 +8,8 @@ import stat
 from collections.abc import Iterator
 from typing import BinaryIO
 
+from headwise.storage.addresses import is_address, writing_to
+
 StrPath = str | os.PathLike[str]
 
 
@@ -17,13 +19,17 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
     A device or a named pipe cannot be replaced, so it is written to directly.
     """
+    if is_address(path):
+        with writing_to(os.fspath(path), _partial_name(os.fspath(path).rpartition("/")[2])) as stream:
+            yield stream
+        return
     if os.path.exists(path) and not os.path.isfile(path):
         with open(path, "wb") as stream:
             yield stream
         return
     target = os.path.realpath(path)
     folder, name = os.path.split(target)
-    partial = os.path.join(folder, f".{name[:100]}.{os.urandom(4).hex()}.partial")
+    partial = os.path.join(folder, _partial_name(name))
     try:
         with open(partial, "xb") as stream:
             yield stream
@@ -38,3 +44,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         if isinstance(error, OSError) and error.filename == partial:
             error.filename = os.fspath(path)
         raise
+
+
+def _partial_name(name: str) -> str:
+    return f".{name[:100]}.{os.urandom(4).hex()}.partial"

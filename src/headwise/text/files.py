@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from headwise.errors import InputError, LimitError
-from headwise.storage import StrPath
+from headwise.storage import StrPath, addresses
 from headwise.text.decoding import MARKS, decode
 from headwise.text.limits import MAX_LINE_CHARACTERS
 
@@ -38,7 +38,9 @@ def expand(files: StrPath | Iterable[StrPath]) -> list[str]:
     names = [os.fspath(files)] if isinstance(files, str | os.PathLike) else [os.fspath(f) for f in files]
     found = []
     for name in names or ["-"]:
-        if name == "-" or isinstance(name, Peeked) or not stat.S_ISDIR(os.stat(name).st_mode):
+        if addresses.is_address(name) and not isinstance(name, Peeked):
+            found += _address_files(name)
+        elif name == "-" or isinstance(name, Peeked) or not stat.S_ISDIR(os.stat(name).st_mode):
             found.append(name)
         else:
             found += _folder_files(name)
@@ -47,6 +49,8 @@ def expand(files: StrPath | Iterable[StrPath]) -> list[str]:
 
 def is_live(path: StrPath) -> bool:
     """Whether reading may have to wait for a writer, as it does on a pipe or a terminal."""
+    if addresses.is_address(path):
+        return False
     try:
         statuses = (os.fstat(sys.stdin.fileno()) if name == "-" else os.stat(name) for name in expand(path))
         return not all(stat.S_ISREG(status.st_mode) for status in statuses)
@@ -83,7 +87,7 @@ def read_text(path: StrPath, encoding: str | None = None) -> Iterator[str]:
             yield from name.pieces
             continue
         source = source_name(name)
-        with contextlib.nullcontext(sys.stdin.buffer) if name == "-" else open(name, "rb") as stream:
+        with _opened(name) as stream:
             yield from _composed(decode(_blocks(stream, source), encoding, source))
 
 
@@ -124,17 +128,33 @@ def whole_lines(pieces: Iterable[str], source: str) -> Iterator[str]:
             )
 
 
-def _folder_files(folder: str) -> list[str]:
-    def wanted(name: str) -> bool:
-        return not name.startswith(".") and name not in _CLUTTER
+def _opened(name: str) -> contextlib.AbstractContextManager[Any]:
+    if addresses.is_address(name):
+        return addresses.reading_from(name)
+    return contextlib.nullcontext(sys.stdin.buffer) if name == "-" else open(name, "rb")
 
+
+def _is_wanted(name: str) -> bool:
+    return not name.startswith(".") and name not in _CLUTTER
+
+
+def _address_files(address: str) -> list[str]:
+    if (places := addresses.files_at(address)) is None:
+        return [address]
+    kept = sorted(parts for place in places if all(map(_is_wanted, parts := place.split("/"))))
+    if not kept:
+        raise InputError("this folder holds no files", address)
+    return ["/".join([address.removesuffix("/"), *parts]) for parts in kept]
+
+
+def _folder_files(folder: str) -> list[str]:
     def fail(error: OSError) -> None:
         raise error
 
     found: list[str] = []
     for parent, folders, names in os.walk(folder, onerror=fail):
-        folders[:] = filter(wanted, folders)
-        found += (os.path.join(parent, name) for name in filter(wanted, names))
+        folders[:] = filter(_is_wanted, folders)
+        found += (os.path.join(parent, name) for name in filter(_is_wanted, names))
     if not found:
         raise InputError("this folder holds no files", folder)
     return sorted(found, key=lambda name: name.split(os.sep))
@@ -142,19 +162,19 @@ def _folder_files(folder: str) -> list[str]:
 
 def _blocks(stream: Any, source: str) -> Iterator[bytes]:
     """Yield a stream's bytes, decompressed, as they arrive. The first block holds the whole of any mark."""
-    head = b""
+    head, read = b"", getattr(stream, "read1", None) or stream.read
     while _may_begin_a_mark(head):
-        more = stream.read1(_BLOCK)
+        more = read(_BLOCK)
         if not more:  # A terminal would wait again if it were asked again.
             yield head
             return
         head += more
     for module, mark in _COMPRESSED.items():
         if head.startswith(mark) and (module != "bz2" or _BZIP2.match(head)):
-            yield from _decompressed(module, io.BufferedReader(_Rewound(head, stream.read1)), source)
+            yield from _decompressed(module, io.BufferedReader(_Rewound(head, read)), source)
             return
     yield head
-    yield from iter(lambda: stream.read1(_BLOCK), b"")
+    yield from iter(lambda: read(_BLOCK), b"")
 
 
 def _may_begin_a_mark(head: bytes) -> bool:

@@ -9,15 +9,15 @@ import pickle
 import threading
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import click
 
 from headwise.cli.common import progress
-from headwise.cli.output import Job, folder_targets
+from headwise.cli.output import Job, folder_targets, write_file
 from headwise.errors import HeadwiseError, HeadwiseWarning, MissingExtraError
-from headwise.storage import atomic_write
+from headwise.reading.source import Renamed
+from headwise.storage import addresses
 from headwise.text.files import is_live
 
 try:
@@ -41,21 +41,22 @@ def parse_files(job: Job, files: Sequence[str], output: str | None, scheduler: s
         raise click.UsageError("--scheduler needs files or folders to read, and -o with a folder to write")
     if job.threads > 1:
         raise click.UsageError("--threads does not go with --scheduler: give the workers --nthreads")
-    targets = {Path(a): Path(b).absolute() for a, b in folder_targets(files, output, job.suffix).items()}
+    targets = folder_targets(files, output, job.suffix)
     waiting = {source: target for target, source in targets.items() if not _is_finished(source, target)}
     failures = _run(job, waiting, scheduler) if waiting else 0
-    _remove_partial_files([target for target in targets if target.exists()])
+    _remove_partial_files([target for target in targets if addresses.modified(target) is not None])
     done, skipped = len(waiting) - failures, len(targets) - len(waiting)
     click.echo(f"headwise: {done:,} files parsed, {skipped:,} already finished", err=True)
     if failures:
         raise HeadwiseError(f"{failures:,} of {len(targets):,} files failed. Mend them and run this again.")
 
 
-def _is_finished(source: Path, target: Path) -> bool:
-    return target.is_file() and target.stat().st_mtime_ns >= source.stat().st_mtime_ns
+def _is_finished(source: str, target: str) -> bool:
+    written = addresses.modified(target)
+    return written is not None and written >= (addresses.modified(source) or 0)
 
 
-def _run(job: Job, waiting: Mapping[Path, Path], scheduler: str) -> int:
+def _run(job: Job, waiting: Mapping[str, str], scheduler: str) -> int:
     """Returns how many files failed. One that does stops no other."""
     failures = 0
     with _connect(scheduler) as client, progress("Parsing", "files", len(waiting)) as advance:
@@ -66,9 +67,11 @@ def _run(job: Job, waiting: Mapping[Path, Path], scheduler: str) -> int:
             # A task, rather than scattered data, so that it outlives the workers that hold it.
             model = client.submit(bytes, pickle.dumps(job))
         # The largest go first, so that none is left to run alone at the end.
-        sources = sorted(waiting, key=lambda source: -source.stat().st_size)
+        sources = sorted(waiting, key=lambda source: -addresses.size(source))
         targets = [waiting[source] for source in sources]
-        futures = client.map(_parse_file, sources, targets, model=model, pure=False)
+        # A worker has a working folder of its own.
+        whole = [name if addresses.is_address(name) else os.path.abspath(name) for name in sources]
+        futures = client.map(_parse_file, whole, sources, targets, model=model, pure=False)
         source_of = dict(zip(futures, sources, strict=True))
         for future in distributed.as_completed(futures, loop=client.loop):
             source = source_of[future]
@@ -91,16 +94,15 @@ def _connect(address: str) -> distributed.Client:
     raise click.UsageError("--scheduler needs an address, such as tcp://localhost:8786")
 
 
-def _about(source: Path, message: str) -> str:
-    return message if str(source) in message else f"{source}: {message}"
+def _about(source: str, message: str) -> str:
+    return message if source in message else f"{source}: {message}"
 
 
-def _parse_file(source: Path, target: Path, model: bytes) -> list[str]:
-    """Runs on a worker. Returns the warnings."""
+def _parse_file(path: str, name: str, target: str, model: bytes) -> list[str]:
+    """Runs on a worker. `name` is what the user called the file. Returns the warnings."""
     job = load_once(model)
-    target.parent.mkdir(parents=True, exist_ok=True)
-    with _warning_router().collecting() as messages, atomic_write(target) as out:
-        job.write(job.read([str(source)]), out)
+    with _warning_router().collecting() as messages:
+        write_file(job, Renamed.of(path, name), target)
     return messages
 
 
@@ -131,10 +133,14 @@ class _WarningRouter:
 _warning_router = functools.cache(_WarningRouter)
 
 
-def _remove_partial_files(finished: Sequence[Path]) -> None:
+def _remove_partial_files(finished: Sequence[str]) -> None:
     """A worker that is killed leaves the hidden file that `atomic_write` was filling."""
-    stems = {(target.parent, f".{target.name[:100]}") for target in finished}
-    for folder in {folder for folder, _ in stems}:
-        for partial in folder.glob(".*.partial"):
-            if (folder, partial.name.rsplit(".", 2)[0]) in stems:
-                partial.unlink(missing_ok=True)
+    stems: dict[str, set[str]] = {}
+    for folder, name in map(os.path.split, finished):
+        stems.setdefault(folder, set()).add(f".{name[:100]}")
+    for folder, own in stems.items():
+        system, path = addresses.locate(folder if addresses.is_address(folder) else f"file://{folder}")
+        for name in system.ls(path, detail=False, refresh=True):
+            if name.endswith(".partial") and os.path.basename(name).rsplit(".", 2)[0] in own:
+                with contextlib.suppress(FileNotFoundError):
+                    system.rm_file(name)
