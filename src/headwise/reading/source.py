@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from headwise.errors import InputError
-from headwise.reading.kinds import Kind, choose
+from headwise.reading.kinds import Kind, choose, identify
 from headwise.reading.options import Reading
 from headwise.storage import StrPath
 from headwise.text import files as text_files
@@ -57,10 +59,28 @@ class Source:
         self.skipper.reject(error, self.shown, line)
 
 
+def _files(path: StrPath, reading: Reading) -> list[str]:
+    """A folder's files, but for a treebank's README and licence, which training and scoring pass over too."""
+    names = text_files.expand(path)
+    if len(names) < 2 or reading.input is not None:
+        return names
+    from headwise.trees.formats.reader import DOCUMENTATION, TREEBANK_SUFFIXES
+
+    rest = [n for n in names if n.endswith(TREEBANK_SUFFIXES) or not DOCUMENTATION.match(os.path.basename(n))]
+    if 0 < len(rest) < len(names) and os.path.isfile(rest[0]):
+        with (
+            contextlib.suppress(InputError),
+            warnings.catch_warnings(),
+        ):  # Reading the file will tell of these.
+            warnings.simplefilter("ignore")
+            return rest if identify(rest[0], reading.encoding, ["trees"])[0] else names
+    return names
+
+
 def sources(files: Files, reading: Reading) -> Iterator[Source]:
     """Yield each file with its kind. What was skipped in them all is told once, at the end."""
     given = list(files) if isinstance(files, Iterable) and not isinstance(files, str) else [files]
-    names = text_files.expand(given)
+    names = [name for path in given or ["-"] for name in _files(path, reading)]
     if reading.input == "trees" and given:
         names = list(map(os.fspath, given))  # The tree reader knows which files of a folder to pass over.
     sentences, records = Skipper(reading.skip_invalid, "sentence"), Skipper(reading.skip_invalid, "record")

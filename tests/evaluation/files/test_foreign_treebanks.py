@@ -85,6 +85,12 @@ def test_skipped_trees_leave_the_files_in_step(headwise, gold, test, option):
     assert (scores["sentences"], scores["f1"]) == (2, 100)
 
 
+def test_a_treebanks_readme_is_not_parsed(headwise, tmp_path, toy_model):
+    (tmp_path / "bank").mkdir()
+    files = {"bank/README": "About these trees.", "bank/a.txt": GOOD + OTHER}
+    assert headwise(f"parse --model {toy_model} bank", **files).count("\n") == 2
+
+
 def test_nltk_trees_are_scored():
     nltk = pytest.importorskip("nltk")
     text = "(S (NP (NNS Dogs) (PRN (-LRB- -LRB-) (JJ big))) (VP (VBP bark)))"
