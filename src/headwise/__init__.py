@@ -66,5 +66,11 @@ __getattr__, __dir__ = lazy_names(
 
 
 def get_include() -> str:
-    """The folder to add to Cython's `include_path`, so that it finds `headwise.parsing.compiled`."""
+    """Find headwise's `.pxd` files, for an extension that cimports `headwise.parsing.compiled`.
+
+    Returns
+    -------
+    str
+        The folder to add to Cython's `include_path`.
+    """
     return os.path.dirname(os.path.dirname(os.path.abspath(__file__)))

@@ -8,7 +8,17 @@ class HeadwiseError(Exception):
 
 
 class InputError(HeadwiseError, ValueError):
-    """Text, trees or other data cannot be used. The message says where, why and what to do."""
+    """Text, trees or other data cannot be used. The message says where, why and what to do.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong, and the remedy.
+    source : str, optional
+        The file's name.
+    line, column : int, optional
+        The place in it, from 1. All four are also attributes.
+    """
 
     def __init__(
         self, message: str, source: str | None = None, line: int | None = None, column: int | None = None
@@ -41,6 +51,19 @@ class MissingExtraError(HeadwiseError, ImportError):
 
     @classmethod
     def of(cls, extra: str, purpose: str) -> MissingExtraError:
+        """Make the error, with the command that installs what is missing.
+
+        Parameters
+        ----------
+        extra : str
+            The name of one of headwise's extras.
+        purpose : str
+            What needs it, as the subject of a sentence.
+
+        Returns
+        -------
+        MissingExtraError
+        """
         return cls(f'{purpose} needs the "{extra}" extra: run pip install ".[{extra}]" in a headwise clone')
 
 

@@ -29,10 +29,35 @@ class _Span(NamedTuple):
 
 
 class Constraints:
-    """What a tree must and must not have.
+    """What one sentence's tree must and must not have. They always hold in the result.
 
-    A span is `(start, end)` or `(start, end, label)`, in tokens, as in a slice. `tags` has a tag or None for
-    each token, or maps positions to tags. `root` is the label just below ROOT.
+    A span is `(start, end)` or `(start, end, label)`, in tokens, as in a slice.
+
+    Parameters
+    ----------
+    tags : sequence of (str or None) or mapping of int to str, optional
+        A tag or None for each token, or the tags of some positions.
+    require : iterable of spans, optional
+        Phrases that the tree has.
+    forbid : iterable of spans, optional
+        Phrases that it lacks.
+    root : str, optional
+        The label just below ROOT.
+
+    Raises
+    ------
+    InputError
+        If a span is malformed, two required spans cross, or one is both required and forbidden.
+    TypeError
+        If a tag is not a string.
+
+    Examples
+    --------
+    >>> import headwise
+    >>> wanted = Constraints(require=[(2, 7, "NP")])
+    >>> parse = headwise.Parser.load().parse("I saw the man with a telescope.", wanted)
+    >>> (2, 7) in [(node.start, node.end) for node in parse.constituents("NP")]
+    True
     """
 
     def __init__(

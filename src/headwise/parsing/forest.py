@@ -20,7 +20,15 @@ Constituent = tuple[str, int, int]
 class Forest:
     """The analyses of one sentence that a wide search keeps. `Parser.forest` makes it.
 
-    An analysis is a tree with its heads and complement marks, so several may print alike.
+    An analysis is a tree with its heads and complement marks, so several may print alike. Iterating yields a
+    `Parse` for each tree that prints differently, the best first, and finds each only when it is asked for.
+
+    Examples
+    --------
+    >>> import headwise
+    >>> forest = headwise.Parser.load().forest("I saw the man on the hill with a telescope.")
+    >>> forest.count() > 1, forest.posteriors()["NP", 0, 1] > 0.9
+    (True, True)
     """
 
     def __init__(self, sentence: Sentence) -> None:
@@ -32,7 +40,13 @@ class Forest:
         self._graph = self._weighted(self._scores)
 
     def count(self) -> int:
-        """How many analyses there are."""
+        """Count the analyses, without listing them.
+
+        Returns
+        -------
+        int
+            Exact, however large.
+        """
         return self._graph.count()
 
     @property
@@ -41,7 +55,13 @@ class Forest:
         return self._weighted(self._edges["model"]).log_inside()
 
     def posteriors(self) -> dict[Constituent, float]:
-        """Each `(label, start, end)` with the share of the forest's weight that the analyses with it have."""
+        """Weigh each constituent by the analyses that have it.
+
+        Returns
+        -------
+        dict
+            For each `(label, start, end)`, its share of the forest's weight. The shares are not calibrated.
+        """
         shares = self._graph.edge_posteriors(self._sentence.engine.preset.sharpness)
         by_node = np.bincount(self._edges["head"], shares, len(self._nodes))
         symbols = self._sentence.engine.model.symbols

@@ -32,7 +32,16 @@ Text = str | Sequence[str]  # one sentence: a string to tokenize, or its tokens
 
 
 class Parser:
-    """A constituency parser. Make one with `load` or `train`. Any number of threads may share it."""
+    """A constituency parser. Make one with `load` or `train`.
+
+    It never changes, so any number of threads may share it, and it can be pickled.
+
+    Examples
+    --------
+    >>> parser = Parser.load()
+    >>> print(parser.parse("The dog slept."))
+    (ROOT (S (NP (DT The) (NN dog)) (VP (VBD slept)) (. .)))
+    """
 
     def __init__(self, bundle: Bundle, preset: str = "default") -> None:
         check_preset(preset)
@@ -42,7 +51,28 @@ class Parser:
 
     @classmethod
     def load(cls, path: StrPath | None = None, *, preset: str = "default") -> Parser:
-        """Open a model file, or the bundled English model. `preset` is "fast", "default" or "accurate"."""
+        """Open a model file, or the bundled English model.
+
+        Parameters
+        ----------
+        path : path, optional
+            A file that `save` or `headwise train parser` wrote. By default the English model.
+        preset : {"fast", "default", "accurate"}
+            The trade between speed and accuracy.
+
+        Returns
+        -------
+        Parser
+
+        Raises
+        ------
+        ModelError
+            If the file is damaged, too new, or a model of another kind.
+        OSError
+            If it cannot be opened.
+        ValueError
+            If there is no such preset.
+        """
         return cls(load_model(BUNDLED_MODEL if path is None else path, "parser"), preset)
 
     @classmethod
@@ -57,10 +87,43 @@ class Parser:
         function_tags: bool = False,
         traces: bool = False,
     ) -> Parser:
-        """Learn from a treebank. `kind` is "counts", or Collins's "model1", "model2" or "model3".
+        """Learn a parser from a treebank.
 
-        `profile` is chosen from the trees if it is not given. Confidence is calibrated on the `dev` trees.
-        `classes` gives words their bit strings. The last two add what `parse` needs to offer them.
+        Parameters
+        ----------
+        trees : iterable of Tree
+            As the treebank has them, with any function tags and empty elements.
+        kind : {"counts", "model1", "model2", "model3"}
+            The generative model: headwise's own, or one of Collins's three.
+        profile : Profile or str or path, optional
+            Head rules and tag classes, or the name or file of some. By default they are chosen from the trees.
+        dev : iterable of Tree, optional
+            Held-out trees, on which confidence is calibrated.
+        classes : mapping of str to str, optional
+            Each word's bit string, as `headwise.classes.cluster` gives it, for rare words to back off to.
+        function_tags : bool, default False
+            Also learn to predict function tags, so that `parse(function_tags=True)` works.
+        traces : bool, default False
+            Also learn to place wh-traces, so that `parse(traces=True)` works.
+
+        Returns
+        -------
+        Parser
+
+        Raises
+        ------
+        InputError
+            If no tree has words, or the treebank is past a limit on labels.
+        TypeError
+            If an item is not a `Tree`.
+        ValueError
+            If there is no such kind.
+
+        Examples
+        --------
+        >>> tree = Tree.from_string("(ROOT (S (NP (NNS Dogs)) (VP (VBP bark))))")
+        >>> Parser.train([tree] * 10).parse("Dogs bark").tree == tree
+        True
         """
         from headwise.parsing.training import train_parser
 
@@ -77,11 +140,23 @@ class Parser:
         )
 
     def save(self, path: StrPath) -> None:
-        """Write the model. An existing file is replaced only once the new one is whole."""
+        """Write the model to a file.
+
+        Parameters
+        ----------
+        path : path
+            An existing file is replaced only once the new one is whole.
+
+        Raises
+        ------
+        OSError
+            If the file cannot be written.
+        """
         save_model(path, self._model.bundle)
 
     @property
     def preset(self) -> str:
+        """The name of the preset: "fast", "default" or "accurate"."""
         return self._preset
 
     @property
@@ -98,7 +173,40 @@ class Parser:
         traces: bool = False,
         confidence: bool = False,
     ) -> Parse:
-        """Parse one sentence: a string, which is tokenized but never split, or a list of tokens."""
+        """Parse one sentence. For more than a few, `parse_many` and `parse_text` are faster.
+
+        Parameters
+        ----------
+        sentence : str or sequence of str
+            A string, which is tokenized but never split, or its tokens. Among tokens, `-LRB-` and the like
+            stand for brackets.
+        constraints : Constraints, optional
+            What the tree must and must not have.
+        function_tags : bool, default False
+            Add tags such as -SBJ and -TMP to the labels.
+        traces : bool, default False
+            Add co-indexed wh-traces. They are leaves of the tree, but not tokens.
+        confidence : bool, default False
+            Give the parse, and each of its phrases, its chance of being right.
+
+        Returns
+        -------
+        Parse
+            One tree over all the tokens, however odd they are. Its `status` says how it was found.
+
+        Raises
+        ------
+        InputError
+            If a token is empty, the sentence is past a limit, or the constraints cannot be met.
+        ModelError
+            If the model cannot give the function tags or traces that were asked for.
+
+        Examples
+        --------
+        >>> parse = Parser.load().parse(["She", "left", "."], function_tags=True)
+        >>> print(parse.tree)
+        (ROOT (S (NP-SBJ (PRP She)) (VP (VBD left)) (. .)))
+        """
         details, batch = Details(function_tags, traces, confidence), self._one(sentence, constraints)
         if constraints is None:
             return details.parse(self._engine, batch)[0]
@@ -113,7 +221,36 @@ class Parser:
         traces: bool = False,
         confidence: bool = False,
     ) -> Iterator[Parse]:
-        """Yield one parse for each sentence, in order. Sentences are read a few hundred ahead."""
+        """Parse a stream of sentences, in batches and in flat memory.
+
+        Parameters
+        ----------
+        sentences : iterable of (str or sequence of str)
+            Each is one sentence, as for `parse`. They are read a few hundred ahead.
+        threads : int, default 1
+            How many cores to use. The results do not depend on it.
+        function_tags, traces, confidence : bool, default False
+            As for `parse`.
+
+        Yields
+        ------
+        Parse
+            One for each sentence, in order. It does not depend on its neighbours.
+
+        Raises
+        ------
+        InputError
+            At a sentence that cannot be used, once those before it have been yielded.
+        ModelError
+            If the model cannot give the function tags or traces that were asked for.
+        TypeError
+            If `sentences` is one string.
+
+        Examples
+        --------
+        >>> [parse.tags for parse in Parser.load().parse_many(["It works.", ["Hello"]])]
+        [['PRP', 'VBZ', '.'], ['UH']]
+        """
         if isinstance(sentences, str):
             raise TypeError("parse_many takes many sentences: for one string, use parse or parse_text")
         batches = streams.batches(sentences, self._engine.batch_tokens, self._model.tokenizer)
@@ -129,9 +266,37 @@ class Parser:
         traces: bool = False,
         confidence: bool = False,
     ) -> list[Parse]:
-        """Split running text into sentences and parse them. Offsets point into `text`.
+        """Split running text into sentences, and parse them.
 
-        `abbreviations` are more words that keep their period and seldom end a sentence.
+        Parameters
+        ----------
+        text : str
+            The parses' offsets point into it.
+        abbreviations : iterable of str, optional
+            More words that keep their period and seldom end a sentence.
+        threads : int, default 1
+            How many cores to use. The results do not depend on it.
+        function_tags, traces, confidence : bool, default False
+            As for `parse`.
+
+        Returns
+        -------
+        list of Parse
+            One for each sentence.
+
+        Raises
+        ------
+        InputError
+            If the text holds a lone surrogate, or is past a limit.
+        ModelError
+            If the model cannot give the function tags or traces that were asked for.
+
+        Examples
+        --------
+        >>> text = "It was late. She fed the dog."
+        >>> second = Parser.load().parse_text(text)[1]
+        >>> [text[node.char_start : node.char_end] for node in second.constituents("NP")]
+        ['She', 'the dog']
         """
         tokenizer = self._model.tokenizer.with_abbreviations(abbreviations)
         batches = tokenizer.document(text).split(self._engine.batch_tokens)
@@ -152,7 +317,42 @@ class Parser:
         traces: bool = False,
         confidence: bool = False,
     ) -> Iterator[Parse]:
-        """Parse files as `headwise parse` reads them. Each parse has its `origin`."""
+        """Parse files of any kind that `headwise parse` reads, as they are read.
+
+        Parameters
+        ----------
+        files : path or iterable of paths
+            Files or folders. "-" is standard input.
+        input, text_field, id_field, encoding, skip_invalid
+            As for `headwise.read_documents`.
+        abbreviations : iterable of str, optional
+            More words that keep their period and seldom end a sentence.
+        threads : int, default 1
+            How many cores to use. The results do not depend on it.
+        function_tags, traces, confidence : bool, default False
+            As for `parse`.
+
+        Yields
+        ------
+        Parse
+            One for each sentence, with its `origin`. A record without words has one, with no tokens.
+
+        Raises
+        ------
+        InputError
+            If a file is not text, an entry is malformed, or the text field cannot be told.
+        ModelError
+            If the model cannot give the function tags or traces that were asked for.
+        OSError
+            If a file cannot be opened.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> _ = Path("posts.jsonl").write_text('{"id": "a7", "text": "It rained. We left."}', encoding="utf-8")
+        >>> [parse.origin for parse in Parser.load().parse_files("posts.jsonl")][1]
+        Origin(file='posts.jsonl', id='a7', sentence=2, line=1)
+        """
         from headwise.reading import Reading, read_batches
 
         reading = Reading(input, encoding, text_field, id_field, skip_invalid, profile=self.profile)
@@ -170,13 +370,64 @@ class Parser:
         traces: bool = False,
         confidence: bool = False,
     ) -> list[Parse]:
-        """Up to `k` parses that differ as printed, the best first. The first is what `parse` gives."""
+        """Find the best few parses of one sentence.
+
+        Parameters
+        ----------
+        sentence : str or sequence of str
+            A string, which is tokenized but never split, or its tokens. Among tokens, `-LRB-` and the like
+            stand for brackets.
+        k : int
+            The most that are wanted, up to 10,000.
+        constraints : Constraints, optional
+            What the tree must and must not have.
+        function_tags, traces, confidence : bool, default False
+            As for `parse`.
+
+        Returns
+        -------
+        list of Parse
+            They differ as printed, and are in order of `score`. The first is what `parse` gives. A clear
+            sentence has fewer than `k`.
+
+        Raises
+        ------
+        InputError
+            As for `parse`, or if `k` is past its limit.
+        ModelError
+            If the model cannot give the function tags or traces that were asked for.
+        ValueError
+            If `k` is below 1.
+
+        Examples
+        --------
+        >>> len(Parser.load().parse_kbest("I saw the man on the hill with a telescope.", 2))
+        2
+        """
         check_k(k)
         details = Details(function_tags, traces, confidence)
         return details.alternatives(self._engine, self._one(sentence, constraints), k, constraints)
 
     def forest(self, sentence: Text, constraints: Constraints | None = None) -> Forest:
-        """The packed alternatives for one sentence."""
+        """Find the alternatives for one sentence, packed together.
+
+        Parameters
+        ----------
+        sentence : str or sequence of str
+            A string, which is tokenized but never split, or its tokens. Among tokens, `-LRB-` and the like
+            stand for brackets.
+        constraints : Constraints, optional
+            What the tree must and must not have.
+
+        Returns
+        -------
+        Forest
+
+        Raises
+        ------
+        InputError
+            If the sentence is empty or too long to parse whole, or the constraints cannot be met.
+        """
         one = Sentence(self._engine, self._one(sentence, constraints), constraints)
         one.require_whole("Forests")
         if not one.whole:
@@ -184,13 +435,46 @@ class Parser:
         return Forest(one)
 
     def parse_lattice(self, lattice: Lattice) -> Parse:
-        """The best path through a word lattice and its tree, found together by the generative model."""
+        """Find the best path through a word lattice, and its tree, together.
+
+        The generative model does this alone. For the most accurate tree, give the parse's tokens to `parse`.
+
+        Parameters
+        ----------
+        lattice : headwise.text.Lattice
+
+        Returns
+        -------
+        Parse
+            Its `score` is the sum of its arcs' scores and the log probability of its words and tree.
+
+        Raises
+        ------
+        LimitError
+            If the lattice has too many states or arcs.
+        """
         from headwise.parsing.lattices import parse_lattice
 
         return parse_lattice(self._lattice_engine, lattice)
 
     def log_probability(self, tree: Tree) -> float:
-        """The natural log of P(sentence, tree) under the generative model, with its likeliest heads and marks."""
+        """Score a tree of your own under the generative model, with its likeliest heads and marks.
+
+        Parameters
+        ----------
+        tree : Tree
+            Its function tags and empty elements are ignored.
+
+        Returns
+        -------
+        float
+            The natural log of P(sentence, tree); minus infinity if the model cannot generate it.
+
+        Raises
+        ------
+        InputError
+            If the tree has no words, or would take too many steps.
+        """
         plain = normalise(tree, self.profile)
         if not plain.children:
             raise InputError("a tree without words has no probability")

@@ -27,24 +27,51 @@ _STATUS_NAMES = {SEARCHED: "ok", FALLBACK: "fallback", SPLIT: "split"}
 
 
 class Node(Tree):
-    """A node of a parse. It is a Tree, and stays valid whatever becomes of its parse and parser."""
+    """A node of a parse: a `Tree` that knows its place and its head.
+
+    It stays valid whatever becomes of its parse and its parser.
+
+    Attributes
+    ----------
+    start, end : int
+        Its tokens are `parse.tokens[start:end]`.
+    char_start, char_end : int
+        Its text is `text[char_start:char_end]`.
+    head_index : int or None
+        Which child is its head. None for a tag over a word.
+    head_token : int or None
+        The position of its head word. None for an empty element.
+    is_complement : bool
+        Whether it is an argument of its parent's head, rather than an adjunct.
+    confidence : float or None
+        For a phrase, if it was asked for, the chance that its label and span are right.
+
+    Examples
+    --------
+    >>> import headwise
+    >>> parse = headwise.Parser.load().parse("She fed the dog.")
+    >>> phrase = parse.constituents("VP")[0]
+    >>> phrase.start, phrase.end, parse.tokens[phrase.head_token]
+    (1, 4, 'fed')
+    """
 
     __slots__ = (
         *("char_end", "char_start", "confidence", "end"),
         *("head_index", "head_token", "is_complement", "start"),
     )
 
-    start: int  #: its tokens are `parse.tokens[start:end]`
+    start: int
     end: int
-    char_start: int  #: its text is `text[char_start:char_end]`
+    char_start: int
     char_end: int
-    head_index: int | None  #: which child is the head; None for a tag over a word
-    head_token: int | None  #: the position of its head word; None for an empty node
+    head_index: int | None
+    head_token: int | None
     is_complement: bool
-    confidence: float | None  #: of a phrase, if it was asked for: the chance that it is right
+    confidence: float | None
 
     @property
     def head_child(self) -> Node | None:
+        """The child that is its head; None for a tag over a word."""
         return None if self.head_index is None else self.children[self.head_index]
 
 
@@ -86,7 +113,17 @@ class ParsedBatch:
 
 
 class Parse:
-    """One sentence's tree. It holds no reference to the parser, and the tree is built on first use."""
+    """One sentence's tree, as a `Parser` returns it. `str()` gives it in brackets.
+
+    It holds no reference to the parser, and can be pickled.
+
+    Examples
+    --------
+    >>> import headwise
+    >>> parse = headwise.Parser.load().parse("It works.")
+    >>> parse.tokens, parse.tags, parse.offsets
+    (['It', 'works', '.'], ['PRP', 'VBZ', '.'], [(0, 2), (3, 8), (8, 9)])
+    """
 
     __slots__ = ("_confidence", "_index", "_parsed", "_sentence", "_tree")
 
@@ -114,12 +151,13 @@ class Parse:
 
     @property
     def tags(self) -> list[str]:
+        """Each token's part-of-speech tag."""
         rows = self._rows()
         return [self._parsed.names[label] for label in rows[rows[:, TOKEN] >= 0, LABEL].tolist()]
 
     @property
     def status(self) -> str:
-        """ "ok"; "fallback" if the search gave up; "split" if the sentence was parsed in parts for its length."""
+        """How it was found: "ok"; "fallback" if the search gave up; "split" if in parts, for its length."""
         return _STATUS_NAMES[self._parsed.trees["status"].item(self._index)]
 
     @property
@@ -139,6 +177,7 @@ class Parse:
 
     @property
     def tree(self) -> Node:
+        """The tree, as a `Node` labelled ROOT. It is built on first use."""
         if self._tree is None:
             parsed, rows = self._parsed, self._rows()
             if not len(rows):
@@ -152,14 +191,40 @@ class Parse:
         return self._tree
 
     def constituents(self, label: str | None = None) -> list[Node]:
-        """The phrases in preorder, or those of one category, whatever their function tags."""
+        """List the phrases, without ROOT, tags and empty elements.
+
+        Parameters
+        ----------
+        label : str, optional
+            Only phrases of this category. "NP" also finds NP-SBJ, and "NP-SBJ" only that.
+
+        Returns
+        -------
+        list of Node
+            In preorder.
+        """
         phrases = [node for node in self.tree.subtrees() if node.end > node.start and not node.is_preterminal]
         return [
             node for node in phrases[1:] if label in (None, node.label, Profile.split_label(node.label)[0])
         ]
 
     def partial_tree(self, min_confidence: float) -> Tree:
-        """The tree without the phrases that are less sure than this. Their children move up."""
+        """Make the tree without its doubtful phrases. Their children move up.
+
+        Parameters
+        ----------
+        min_confidence : float
+            The least chance of being right, from 0 to 1, at which a phrase is kept.
+
+        Returns
+        -------
+        Tree
+
+        Raises
+        ------
+        HeadwiseError
+            If the parse was made without `confidence=True`.
+        """
         if self._confidence is None and self.tree.children:
             raise HeadwiseError("this parse has no confidence: parse with confidence=True")
 
