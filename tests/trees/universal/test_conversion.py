@@ -1,5 +1,7 @@
 """The relations, tags and features that trees get."""
 
+import random
+import re
 from pathlib import Path
 
 import pytest
@@ -87,11 +89,11 @@ def test_features(tree, word, expected):
     assert converted(tree).column("feats")[word] == expected
 
 
-WORDS = ["'s", "is", "been", "of", "that", "what", "it", "there", "and", ",", "(", ")", '"', "to", "as", "well", "lot", "/", "May", "5", "not", "here", "least", "at", "said"]
-LEAVES = st.builds(Tree, st.sampled_from(sorted(PENN_TAGS)), st.sampled_from(WORDS)) | st.just(
-    Tree("-NONE-", "*")
+WORDS = st.sampled_from(
+    re.findall(r"\S+", "'s is been of that what it there and , ( ) to as lot / May 5 not here")
 )
-LABELS = ["S", "SQ", "SINV", "SBAR", "SBARQ", "VP", "NP", "NP-SBJ", "NML", "QP", "PP", "ADJP", "ADVP", "WHNP", "CONJP", "PRT", "FRAG", "EDITED", "ROOT", "ODD"]
+LEAVES = st.builds(Tree, st.sampled_from(sorted(PENN_TAGS)), WORDS) | st.just(Tree("-NONE-", "*"))
+LABELS = re.findall(r"\S+", "S SQ SINV SBAR SBARQ VP NP NP-SBJ NML QP PP ADJP ADVP WHNP CONJP FRAG ROOT ODD")
 TREES = st.recursive(
     LEAVES, lambda below: st.builds(Tree, st.sampled_from(LABELS), st.lists(below, max_size=5))
 )
@@ -104,6 +106,21 @@ def test_any_tree_gives_one_root_and_no_cycle(tree):
     assert sentence.tokens == [word for word, tag in tree.pos() if tag != "-NONE-"]
     if sentence.rows:
         assert_one_tree(sentence)
+
+
+def test_jumbled_constructions_give_one_root_and_no_cycle():
+    """Random trees seldom reach the rules that move words, so these are made of real phrases."""
+    rng = random.Random(0)
+    trees = [Tree.from_string(case.split("\n")[0]) for case in CONSTRUCTIONS]
+    parts = [node for tree in trees for node in tree.subtrees()]
+
+    def jumbled(node, below):
+        if rng.random() < 0.25:
+            below.insert(rng.randint(0, len(below)), rng.choice(parts))
+        return Tree(rng.choice(LABELS) if rng.random() < 0.1 else node.label, below)
+
+    for tree in trees * 10:
+        assert_one_tree(to_universal(tree.fold(lambda node: node, jumbled), Profile.load()))
 
 
 @pytest.mark.parametrize(

@@ -54,6 +54,11 @@ def test_a_parse_its_tree_and_the_command_agree(command, saved, toy_model):
     assert "".join(kept) == "".join(expected)
 
 
+def test_no_column_is_empty_or_padded():
+    (word,) = to_universal(Tree("NN", "\u200b \u200b")).words
+    assert all(column and column == column.strip() for column in word)
+
+
 def test_an_empty_sentence_gives_nothing():
     assert str(toy.parser().parse([]).to_universal()) == str(to_universal(Tree("ROOT"))) == ""
 

@@ -18,7 +18,7 @@ from headwise.trees.universal.morphology import AGREEING_TAGS, Usage, agreement_
 from headwise.trees.universal.rules import english_rules
 
 _LABEL, _START, _TOKEN, _COLUMNS = 0, 1, 3, 5  # of a row, as RowC has them
-_HEAD, _RELATION, _MARKS, _RULE = range(4)  # and of an arc, as ArcC has them
+_HEAD, _RELATION, _MARKS = range(3)  # and of an arc, as ArcC has them
 _SUBJECTS = frozenset(["nsubj", "nsubj:pass", "nsubj:outer"])
 _AUXILIARIES = frozenset(["aux", "aux:pass", "cop"])
 _ANY_USAGE = sum(Usage)
@@ -34,14 +34,10 @@ class Entry:
     __slots__ = ("facts", "folded", "form", "is_clitic", "lemma", "tag")
 
     def __init__(self, word: str, tag: str) -> None:
-        # CoNLL-U allows only composed characters and single spaces.
-        self.form = word if word.isascii() and word.isalnum() else _field(word, " ")
-        self.tag = tag if tag.isascii() and tag.isalnum() else _field(tag, "_")
+        self.form, self.tag = _field(word, " "), _field(tag, "_")
         normal = normal_form(self.form)
         self.folded = normal.lower()
-        self.lemma = lemma_of_normal_form(normal, tag)
-        if not self.lemma.isascii() or not self.lemma:
-            self.lemma = _field(self.lemma, " ")
+        self.lemma = _field(lemma_of_normal_form(normal, tag), " ")
         self.is_clitic = self.folded in _CLITICS or tag == "POS"
         self.facts = english_rules().word_facts(normal, self.folded, self.lemma.lower(), tag)
 
@@ -129,4 +125,7 @@ def _description(entry: Entry, relation: str, usage: int) -> str:
 
 
 def _field(text: str, space: str) -> str:
+    """CoNLL-U allows only composed characters and single spaces."""
+    if text.isascii() and text.isalnum():
+        return text
     return space.join(unicodedata.normalize("NFC", text).split()) or "_"

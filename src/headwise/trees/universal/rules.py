@@ -67,7 +67,9 @@ class Rules:
         self._classes: dict[str, frozenset[str]] = {}
         self._shapes: dict[str, re.Pattern[str]] = {}
         self._bits: dict[frozenset[str], int] = {}
+        self._bit = functools.cache(self._bit_of)
         rules, scopes = self._read(text)
+        self._any_shape = re.compile("|".join(shape.pattern for shape in self._shapes.values()))
         self._masks: dict[str, int] = defaultdict(int)
         for test, bit in self._bits.items():
             for fact in test:
@@ -82,7 +84,8 @@ class Rules:
 
     def word_facts(self, word: str, folded: str, lemma: str, tag: str) -> bytes:
         """A WordFactsC. Most words are named by no rule, and share theirs with many others."""
-        shapes = [name for name, shape in self._shapes.items() if shape.fullmatch(word)]
+        possible = self._shapes.items() if self._any_shape.fullmatch(word) else ()
+        shapes = [name for name, shape in possible if shape.fullmatch(word)]
         return self._word_facts(f"/{tag}", *shapes, *['"' + name for name in {folded, lemma} & self._words])
 
     def label_facts(self, labels: Sequence[str]) -> tuple[bytes, NDArray[np.int32]]:
@@ -114,7 +117,7 @@ class Rules:
         scopes: list[set[str]] = []
         scope: set[str] = set()
         for found in re.finditer(r"(?m)^[^#\s].*(?:\n +[^#\s].*)*", text):
-            fields = re.sub(r"(?m) # .*", "", found[0]).split()
+            fields = found[0].split()
             line = text.count("\n", 0, found.start()) + 1
             try:
                 if fields[0].startswith("["):
@@ -154,7 +157,7 @@ class Rules:
             tests, _REPEATS[parts["repeat"]], _ROLES[parts["role"]], parts["relation"] or "dep", marks
         )
 
-    def _bit(self, test: str) -> int:
+    def _bit_of(self, test: str) -> int:
         bit = self._bits.setdefault(self._facts(test), len(self._bits))
         if bit >= TESTS:
             raise ValueError(f"the rules make more than {TESTS} different tests")
