@@ -16,6 +16,7 @@ from pytregex.tregex import TregexPattern
 import headwise
 
 TREEBANK = Path(os.environ["HEADWISE_DATA"], "masc", "train.mrg")
+RUNS = 3  # of headwise, since one is over in a tenth of a second
 PATTERNS = [
     "NP < PP",
     "VP << NNP",
@@ -54,7 +55,7 @@ def main():
         sample.write_text("".join(some), "utf-8")
         for pattern in PATTERNS:
             count = with_headwise(pattern, sample)
-            ours = len(lines) / timed(with_headwise, pattern, TREEBANK)[1]
+            ours = len(lines) / sum(timed(with_headwise, pattern, TREEBANK)[1] / RUNS for _ in range(RUNS))
             counts, seconds = zip(
                 *(timed(tool, pattern, sample) for tool in (with_tgrep, with_pytregex)), strict=True
             )

@@ -32,7 +32,7 @@ cdef enum:
     SIGNAL_STEPS = 1 << 20  # between looks at Ctrl-C
     MOST_MEMO_BYTES = 1 << 26
     MOST_HEADS = 1 << 16  # remembered answers of the head rules
-    HEAD_EFFORT = 8  # steps that take as long as looking at one child for a head
+    HEAD_EFFORT = 16  # steps that take as long as looking at one child for a head
 
 cdef enum:
     UNKNOWN = 0
@@ -400,11 +400,10 @@ cdef class Matcher:
         cdef FlatTree tree = self.tree
         cdef const FlatNodeC* nodes = tree.nodes
         cdef int32_t child = node + 1
-        cdef list children = [], overt = [], key = [nodes[node].symbol]
         if nodes[node].last in (NO_NODE, child):
             return nodes[node].last
+        cdef list children = [], overt = [], key = [nodes[node].symbol]
         tree.count_words()
-        self.cover_symbols()
         while child < nodes[node].end:
             children.append(child)
             if tree.words_before[nodes[child].end] > tree.words_before[child]:
