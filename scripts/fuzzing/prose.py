@@ -6,12 +6,9 @@ from fuzzing import TESTS
 from fuzzing.mutation import mutated_text
 from headwise.text.tokenizer import Tokenizer
 
+CASES = (TESTS / "text/tokenizer/data/sentences.txt").read_text("utf-8").replace("‖", "").splitlines()
 SEEDS = [
-    *(TESTS / "text/tokenizer/data/sentences.txt")
-    .read_text("utf-8")
-    .replace("\\n", "\n")
-    .replace("‖", "")
-    .split("\n"),
+    *(" ".join(CASES[at : at + 4]).replace("\\n", "\n") for at in range(0, len(CASES), 4)),
     "We ﬁnd the develop-\nment of a well-\r\nknown re\xad\nsort in the valley\n\n- 12 -\n\n\fhad Ｂｅｇｕｎ.²\n",
     "L'été, a-t-il dit à MM. Roux le 3. mai, <s>qu'aujourd'hui</s> 1\ufe0f\u20e3 👩🏽\u200d🚒\n",
 ]

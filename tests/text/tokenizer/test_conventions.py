@@ -1,5 +1,6 @@
 import json
 import pickle
+import zlib
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ from headwise.storage import load_model, save_model
 from headwise.text.tokenizer import Tokenizer, learn_tokenization
 from headwise.text.tokenizer.conventions import Conventions
 from headwise.text.tokenizer.learning import conventions_of_text
+from headwise.text.tokenizer.tokenizer import WORD_TABLE
 
 TESTS = Path(__file__).parents[2]
 FRENCH = [
@@ -127,3 +129,16 @@ def test_the_command(command, saved):
     assert "own:2" in command(
         "tokenize", path, "--abbreviations", saved("ok.\n???\n", "own"), status=1
     ).err.replace(", line ", ":")
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("french-tagger-v2.hw", "L' ami vient-il av. Foch"), ("french-lm-v2.hw", "L' ami vient-il av . Foch")],
+)
+def test_saved_conventions_are_read(name, expected):
+    sentences = headwise.tokenize("L'ami vient-il av. Foch", model=Path(__file__).parent / "data" / name)
+    assert [token for sentence in sentences for token in sentence.tokens] == expected.split()
+
+
+def test_the_table_of_words_that_edition_2_relies_on_is_unchanged():
+    assert zlib.crc32(WORD_TABLE.read_bytes()) == 0xE9EE2020
