@@ -13,7 +13,7 @@ import numpy as np
 from parser_harness import HEADWISE, PRESETS, run, sentences, token_lines
 
 from headwise import Parser
-from headwise.guide._layers import chosen_level, instruction_sets
+from headwise.guide._layers import chosen_kernels
 from headwise.guide._spelling import Speller
 from headwise.text.batch import TokenBatch
 
@@ -94,7 +94,7 @@ def profile(preset):
 
 
 if __name__ == "__main__":
-    print(f"Kernels: {instruction_sets()[chosen_level()]}")
+    print(f"Kernels: {chosen_kernels()}")
     threads_and_python()
     print("\n| Preset | One 20-word sentence | Time per token, 200 words against 20 |\n|---|---|---|")
     for preset in PRESETS:

@@ -1,73 +1,117 @@
 """Rebuild the bundled English model from the corpora in HEADWISE_DATA.
 
-    python scripts/build_english.py WORK_FOLDER
+    git show c148202:src/headwise/data/english.hw > first.hw
+    python scripts/build_english.py first.hw WORK_FOLDER
 
-It needs the `guide` extra and about three hours of one core. Stop it at any time: run again, it carries on.
+The guides start from those of the first release, whose own script is in that commit. This one needs the `guide`
+extra and about three hours of one core. Stop it at any time: run again, it carries on.
 """
 
 from __future__ import annotations
 
+import json
 import os
 import random
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 
+from everyday_english import Everyday
+
 from headwise import read_trees
-from headwise.guide.training.labelling import LONGEST
-from headwise.guide.training.recipe import Recipe
+from headwise.guide import Guides
+from headwise.guide.training.labelling import LONGEST, doubtful
+from headwise.guide.training.retraining import Retraining
 from headwise.parsing.training import Treebank, train_parser
-from headwise.reading import Reading, read_batches
 from headwise.spans.inventory import Inventory
-from headwise.storage import BUNDLED_MODEL, save_model
+from headwise.storage import BUNDLED_MODEL, Bundle, atomic_write, load_model, save_model
+from headwise.text.files import expand, read_lines
 from headwise.text.tokenizer import Tokenizer
+from headwise.text.tokenizer.conventions import Conventions
 from headwise.trees import Profile
 
-TEACHER = "sentence-transformers/all-MiniLM-L12-v2"
-TOKENS = {
-    "text/eltec": 2_700_000,
-    "text/state-of-the-union": 1_200_000,
-    "craft": 250_000,
-}  # labelled by the teacher
-PASSES = {"fast": 1.4, "default": 2.0}
+TEACHER, TEACHER_DEPTH, TEACHER_PASSES = "FacebookAI/roberta-base", 10, 2
+ACCURATE_LAYERS = range(10)
+PASSES = {"fast": 2.0, "default": 2.0, "accurate": 0.7}
+MADE_SENTENCES = 20_000
+SPLICED_SHARE = 0.1
+LABELLED_SENTENCES = 60_000
+# Thousands of tokens from which those sentences are drawn.
+OLDER_TEXT = {"eltec": 70, "state-of-the-union": 30}
+MODERN_TEXT = {
+    **{"wikinews": 140, "oanc-news": 60, "whitehouse-releases": 60, "factbook": 20, "oanc-government": 130},
+    **{"oanc-travel": 70, "oanc-nonfiction": 70, "oanc-plos": 50, "oanc-biomed": 100, "medquad": 30},
+    **{"whitehouse-briefings": 130, "meetings-ami": 35, "meetings-icsi": 35, "casino": 50, "taskmaster": 15},
+    **{
+        "tatoeba": 80,
+        "common-voice": 40,
+        "banking77": 20,
+        "snips": 25,
+        "gsm8k-questions": 30,
+        "storybooks": 35,
+    },
+    **{"blog-18f": 50, "blog-digitalgov": 60, "blog-carpentries": 50, "blog-rust": 20, "python-peps": 30},
+    **{"howto-opensource": 10, "howto-recipes": 35},
+}
+POOL = 4  # times as many tokens are read, and those that the earlier model doubts are preferred
+REHEARSED = 1.5  # times as many more are set aside for the earlier model, which labels some
+REHEARSED_SENTENCES = 60_000
 
 
-def sample(sentences: list[list[str]], tokens: int) -> Iterator[list[str]]:
-    random.Random(0).shuffle(sentences)
-    for words in sentences:
-        if len(words) <= LONGEST and tokens > 0:
-            tokens -= len(words)
-            yield words
+def chosen_text(data: Path, earlier: Bundle) -> dict[str, list[list[str]]]:
+    """Sentences for the teacher, and others for the earlier model, which tears parentheses and so gets none."""
+    sources = {data / "text" / name: size for name, size in OLDER_TEXT.items()}
+    sources |= {data / "modern-text" / f"{name}.txt.xz": size for name, size in MODERN_TEXT.items()}
+    guide, rng = Guides(earlier).network("fast"), random.Random(0)
+    chosen: dict[str, list[list[str]]] = {"teacher": [], "earlier": []}
+    for path, thousands in sources.items():
+        wanted = 1000 * thousands
+        paragraphs = [line for name in expand([str(path)]) for line in read_lines(name)]
+        share = POOL * wanted / sum(paragraph.count(" ") + 1 for paragraph in paragraphs)
+        batch = Tokenizer().document("\n\n".join(one for one in paragraphs if rng.random() < share))
+        drawn = map(batch.normal_forms, range(len(batch)))
+        pool = [words for words in dict.fromkeys(map(tuple, drawn)) if 0 < len(words) <= LONGEST]
+        for words in doubtful(pool, guide, int(wanted * (1 + REHEARSED))):
+            if wanted > 0 or ("(" not in words and ")" not in words):
+                chosen["teacher" if wanted > 0 else "earlier"].append(list(words))
+            wanted -= len(words)
+    rng.shuffle(chosen["earlier"])
+    return chosen
 
 
-def text(data: Path, craft: Treebank) -> Iterator[list[str]]:
-    yield from sample([sentence.words for sentence in craft.sentences], TOKENS["craft"])
-    for source in ("text/eltec", "text/state-of-the-union"):
-        batches = read_batches([str(data / source)], Reading("text"), Tokenizer())
-        found = [list(map(sys.intern, batch.normal_forms(i))) for batch in batches for i in range(len(batch))]
-        yield from sample(found, TOKENS[source])
-
-
-def english_recipe(data: Path, folder: Path) -> tuple[Treebank, Recipe]:
+def english_recipe(data: Path, earlier: Bundle, folder: Path) -> tuple[Treebank, Retraining]:
     masc, craft = (
         Treebank(read_trees(data / name / "train.mrg"), Profile.load()) for name in ("masc", "craft")
     )
-    recipe = Recipe(
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (folder / "text.json").exists():
+        chosen = json.dumps(chosen_text(data, earlier))
+        with atomic_write(folder / "text.json") as stream:
+            stream.write(chosen.encode())
+    text = json.loads((folder / "text.json").read_bytes())
+    recipe = Retraining(
         masc.sentences,
         Inventory.of(masc.sentences + craft.sentences),
         folder,
         teacher=TEACHER,
-        text=text(data, craft),
+        text=text["teacher"],
         side_treebank=craft.sentences,
+        made=list(Everyday(masc.sentences, random.Random(0)).sentences(MADE_SENTENCES)),
+        teacher_passes=TEACHER_PASSES,
+        teacher_depth=TEACHER_DEPTH,
+        spliced_share=SPLICED_SHARE,
+        most_labelled=LABELLED_SENTENCES,
+        earlier=earlier,
+        layers=ACCURATE_LAYERS,
+        rehearsed=text["earlier"][:REHEARSED_SENTENCES],
         passes=PASSES,
         report=lambda stage, done, total: print(f"{stage}: {done:,} of {total:,}", file=sys.stderr),
     )
     return masc, recipe
 
 
-def main(folder: Path) -> None:
+def main(earlier: Path, folder: Path) -> None:
     data = Path(os.environ["HEADWISE_DATA"])
-    masc, recipe = english_recipe(data, folder)
+    masc, recipe = english_recipe(data, load_model(earlier, "parser"), folder)
     bundle = train_parser(
         masc.raw,
         profile=masc.profile,
@@ -77,13 +121,18 @@ def main(folder: Path) -> None:
         function_tags=True,
         traces=True,
     )
+    for part in (
+        bundle,
+        bundle.section("tagger"),
+    ):  # English needs none of the rules learned from the treebank.
+        part.metadata.update(Conventions().metadata)
     bundle.metadata["training"] |= {
         "treebanks": "MASC train; for the guides, also part of CRAFT train",
         "teacher": TEACHER,
-        "model-labelled text": "ELTeC novels, State of the Union addresses, CRAFT, recombined MASC sentences",
+        "model-labelled text": "modern text of many kinds, novels, speeches, recombined MASC sentences",
     }
     save_model(BUNDLED_MODEL, bundle)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(*map(Path, sys.argv[1:]))

@@ -3,8 +3,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#ifdef SIMD_EMULATED
+#define SIMDE_ENABLE_NATIVE_ALIASES
+#include <simde/x86/avx512.h>
+#include "emulated_vnni.h"
+#define LEVELS 15u
+#else
+#define LEVELS simd_levels()
+#endif
+
 #define SIMD_BODY "headwise/guide/simd/kernels.h"
 #include "headwise/guide/simd/simd.h"
+#include "headwise/guide/simd/sparse_index.h"
 #include "headwise/hmm/pairs.h"
 
 enum { MOST_ROWS = 37, WIDTH = 96, OUTPUTS = 2 * PANEL, ROOM = MOST_ROWS * 4 * WIDTH, KERNELS = 8 };
@@ -24,7 +34,7 @@ static void fold(uint64_t *digest, const void *data, size_t size) {
     for (size_t i = 0; i < size; i++) *digest = (*digest ^ ((const uint8_t *)data)[i]) * 0x100000001B3u + 1;
 }
 
-static void run(const KernelsC *kernels, int rows, float size, uint64_t digests[KERNELS]) {
+static void run(const KernelsC *kernels, int rows, float size, int pruned, uint64_t digests[KERNELS]) {
     static float in[ROOM], out[ROOM], scratch[ROOM], ranges[2 * MOST_ROWS];
     static float scales[OUTPUTS], biases[OUTPUTS], sums[OUTPUTS];
     static int32_t offsets[OUTPUTS];
@@ -32,8 +42,9 @@ static void run(const KernelsC *kernels, int rows, float size, uint64_t digests[
     static uint8_t bytes[MOST_ROWS * WIDTH];
     static RunsC runs[OUTPUTS / BLOCK];
     static int16_t starts[WIDTH * OUTPUTS / 4];
-    MatrixC matrix = {weights, scales, biases, sums, offsets, WIDTH, OUTPUTS, runs, starts};
-    const int most = (int[]){63, 42, 31, 15, 7}[rows % 5]; /* the largest weight for each length of run */
+    MatrixC matrix = {weights, scales, biases, sums, offsets, WIDTH, OUTPUTS, runs, starts, NULL, 0};
+    static SparseRunC sparse[OUTPUTS * WIDTH / 4];
+    const int most = pruned ? 31 : (int[]){63, 42, 31, 15, 7}[rows % 5]; /* the largest weight for each length of run */
     const RowsC quantised = {bytes, ranges, WIDTH};
     const int cells = rows * WIDTH, gate_stride = (rows + BLOCK - 1) / BLOCK * BLOCK;
 
@@ -43,6 +54,7 @@ static void run(const KernelsC *kernels, int rows, float size, uint64_t digests[
     memset(sums, 0, sizeof(sums));
     for (int i = 0; i < WIDTH * OUTPUTS; i++) {
         weights[i] = (int8_t)(rows % 4 ? (int)(next() % (2 * most + 1)) - most : i / 4 % 2 ? most : -most);
+        if (pruned && (i / 4 / PANEL * 7 + i / 4 % PANEL * 5) % 12 > 4) weights[i] = 0;
         sums[i / (PANEL * WIDTH) * PANEL + i / 4 % PANEL] += weights[i];
     }
     for (int i = 0; i < OUTPUTS; i++) offsets[i] = -128 * (int32_t)sums[i];
@@ -56,6 +68,11 @@ static void run(const KernelsC *kernels, int rows, float size, uint64_t digests[
         memset(bytes + WIDTH, 255, WIDTH);
     }
     kernels->prepare(&matrix);
+    if (pruned) {
+        memset(sparse, 0, sizeof(sparse));
+        index_sparse(&matrix, sparse, sparse_length(&matrix));
+        if (!matrix.sparse_length) abort();
+    }
     kernels->multiply(&matrix, quantised, rows, out, 0);
     kernels->multiply(&matrix, quantised, rows, out, 1);
     fold(digests + 1, out, rows * OUTPUTS * sizeof(float));
@@ -101,12 +118,15 @@ int main(void) {
     uint64_t digests[sizeof(versions) / sizeof(versions[0])][KERNELS] = {{0}};
     int failed = !pairs_agree();
     if (failed) fprintf(stderr, "pairs.h differs from plain C\n");
-    for (int level = 0; level <= simd_level(); level++) {
+    for (int level = 0; level < (int)(sizeof(versions) / sizeof(versions[0])); level++) {
         const char *name = strtok(level ? NULL : names, " ");
         uint64_t all = 0;
+        if (!(LEVELS >> level & 1)) continue;
         seed = 1;
         for (int rows = 1; rows <= MOST_ROWS; rows++) {
-            run(versions[level], rows, rows % 3 ? 2.0f : 30.0f, digests[level]);
+            for (int pruned = 0; pruned < 2; pruned++) {
+                run(versions[level], rows, rows % 3 ? 2.0f : 30.0f, pruned, digests[level]);
+            }
         }
         for (int k = 0; k < KERNELS; k++) {
             if (digests[level][k] == digests[0][k]) continue;

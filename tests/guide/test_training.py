@@ -1,27 +1,36 @@
 """Training guides, and the compiled networks against the PyTorch ones that they are made from."""
 
+import importlib
 import random
+import re
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 import toy
 
 torch = pytest.importorskip("torch")
-pytest.importorskip("transformers")
+transformers = pytest.importorskip("transformers")
 
 import tiny_guides  # noqa: E402
 
-from headwise import Parser, evaluate  # noqa: E402
+from headwise import InputError, Parser, evaluate  # noqa: E402
 from headwise.cli.main import run  # noqa: E402
 from headwise.estimation._vocabulary import Vocabulary  # noqa: E402
 from headwise.guide._network import Network  # noqa: E402
 from headwise.guide._spelling import Speller  # noqa: E402
-from headwise.guide.training import fitting, labelling, recipe, teacher  # noqa: E402
+from headwise.guide.training import adapters, fitting, labelling, pieces, pruning, recipe  # noqa: E402
 from headwise.guide.training.examples import Example, batches  # noqa: E402
+from headwise.guide.training.pretrained import load_pretrained  # noqa: E402
 from headwise.guide.training.quantising import InputMoments  # noqa: E402
+from headwise.guide.training.span_head import SpanHead  # noqa: E402
 from headwise.guide.training.student import Student  # noqa: E402
+from headwise.guide.training.teacher import Teacher  # noqa: E402
+from headwise.guide.training.transformer import Transformer  # noqa: E402
 from headwise.parsing.training import Treebank  # noqa: E402
 from headwise.spans.inventory import Inventory  # noqa: E402
+from headwise.storage import save_model  # noqa: E402
 from headwise.text.batch import TokenBatch  # noqa: E402
 
 TREEBANK = Treebank(toy.TREES)
@@ -29,9 +38,26 @@ INVENTORY = Inventory.of(TREEBANK.sentences)
 torch.set_num_threads(1)
 
 
-@pytest.fixture(scope="module")
-def bert(tmp_path_factory):
-    return teacher.Teacher(tiny_guides.make_teacher(tmp_path_factory.mktemp("bert")), INVENTORY).eval()
+SAMPLE = [[words] for words in toy.SENTENCES]
+WORDS = [word for words in toy.SENTENCES for word in words]
+
+
+def teacher_in(folder):
+    torch.manual_seed(0)
+    return Teacher(*load_pretrained(folder), INVENTORY).eval()
+
+
+def compiled(teacher, *, evened=False):
+    shared = pieces.shared_pieces(teacher, WORDS)
+    found = shared or pieces.private_pieces(teacher)
+    speller = Speller(found, stand_ins=True, cutter=None if shared else teacher.pieces)
+    plain = Transformer.of(teacher, found, speller, SAMPLE)
+    return plain and Network(plain.export(SAMPLE, 6 if shared else 7, evened=evened), speller)
+
+
+@pytest.fixture
+def bert(tmp_path):
+    return teacher_in(tiny_guides.make_teacher(tmp_path))
 
 
 def assert_same_scores(plain, compiled):
@@ -54,38 +80,131 @@ def assert_same_scores(plain, compiled):
             assert np.abs(found["score"] - wanted.numpy()).mean() < 0.05 * wanted.std()
 
 
-def test_the_compiled_transformer_agrees_with_pytorch(bert, monkeypatch):
-    monkeypatch.setattr(teacher, "_BITS", 6)
-    assert_same_scores(
-        bert, Network(bert.export([[words] for words in toy.SENTENCES]), Speller(bert.export_pieces()))
+@pytest.mark.parametrize("evened", [False, True])
+@pytest.mark.parametrize("kind", ["uncased", "cased", "roberta"])
+def test_the_compiled_transformer_agrees_with_pytorch(tmp_path, kind, evened):
+    if kind == "roberta":
+        teacher = teacher_in(tiny_guides.make_roberta(tmp_path))
+    else:
+        teacher = teacher_in(tiny_guides.make_teacher(tmp_path, lower_case=kind == "uncased"))
+    assert_same_scores(teacher, compiled(teacher, evened=evened))
+
+
+@pytest.mark.parametrize("settings", [{"hidden_act": "silu"}, {"max_position_embeddings": 128}])
+def test_a_teacher_that_is_built_otherwise_is_not_compiled(tmp_path, settings):
+    assert compiled(teacher_in(tiny_guides.make_teacher(tmp_path, **settings))) is None
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [("T5Config", "a t5 model"), ("GPT2Config", "a gpt2 model"), ("BartConfig", "a bart model")],
+)
+def test_other_kinds_of_model_are_refused_by_name(tmp_path, config, message):
+    getattr(transformers, config)().save_pretrained(tmp_path)
+    with pytest.raises(InputError, match=message):
+        load_pretrained(str(tmp_path))
+
+
+def test_a_teacher_with_too_few_positions_is_refused(tmp_path):
+    with pytest.raises(InputError, match="only 16 pieces"):
+        load_pretrained(tiny_guides.make_teacher(tmp_path, max_position_embeddings=16))
+
+
+def test_a_sentence_that_outgrows_the_teacher_is_not_labelled(tmp_path):
+    teacher = teacher_in(tiny_guides.make_teacher(tmp_path, max_position_embeddings=64))
+    found = labelling.labelled([["dog"] * 62, ["dog"] * 63, ["cat"]], lambda: teacher, tmp_path / "labels")
+    assert [len(example.words) for example in found] == [62, 1]
+
+
+def test_an_adapted_layer_has_the_values_and_gradients_of_its_merged_form():
+    torch.manual_seed(0)
+    layers = torch.nn.Sequential(torch.nn.Linear(128, 64))
+    rows = (torch.randn(300, 128) * torch.tensor([30.0] + [1.0] * 127) + 2).requires_grad_()
+    original = layers(rows)
+    adapters.adapt(layers, lambda: layers(rows))
+    assert (layers(rows) - original).std() < 0.04 * original.std()
+    adapted = layers[0]
+    torch.nn.init.normal_(adapted.up, std=0.3)
+    even = rows * adapted.scale + adapted.shift
+    plain = even @ (adapted.frozen + adapted.up @ adapted.down).T + adapted.bias
+    assert torch.allclose(adapted.merged()(rows), plain, atol=1e-3)
+    inputs, outer = [rows, adapted.down, adapted.up, adapted.bias], torch.randn(300, 64)
+    for found, wanted in zip(
+        *(torch.autograd.grad(y, inputs, outer) for y in (layers(rows), plain)), strict=True
+    ):
+        assert (found - wanted).std() < 0.03 * wanted.std()
+
+
+def test_pruning_leaves_the_best_weights_for_the_groups_that_stay():
+    torch.manual_seed(0)
+    inputs, rows = torch.randn(500, 20) @ torch.randn(20, 64) + 0.3 * torch.randn(500, 64), torch.randn(8, 64)
+    products = inputs.T @ inputs
+    pruned = pruning.thinned(pruning.thinned(rows, products, 12), products, 8)
+    assert (
+        (pruned.view(8, 16, 4) != 0).all(-1).sum(1).tolist()
+        == [8] * 8
+        == ((pruned != 0).sum(1) // 4).tolist()
     )
+    errors = [(inputs @ (one - rows).T).std() for one in (pruned, rows * (pruned != 0))]
+    assert errors[0] < errors[1] / 3
+
+
+def test_a_pruned_guide_gives_the_same_bits_with_many_rows_as_with_one():
+    """Many rows go through the sparse kernel, and one through the dense."""
+    torch.manual_seed(0)
+    student = Student(tiny_guides.PRUNED_SHAPE, INVENTORY, None, 0).eval()
+    pruning.Pruner(student, SAMPLE, ()).prune(0.5)
+    network = Network(student.export(), student.speller)
+    assert_same_scores(student, network)
+    batches = [TokenBatch.from_tokens(some) for some in (toy.SENTENCES * 3, *SAMPLE)]
+    many, *single = (network.vectors(batch.forms, batch.form_offsets, batch.bounds) for batch in batches)
+    assert np.array_equal(many, np.concatenate(single * 3))
+
+
+def test_guides_are_restored_from_a_model_file():
+    guides = toy.guided_bundle().section("guides")
+    inventory, found = Inventory.load(toy.guided_bundle().section("inventory")), guides.section("pieces")
+    student = Student(tiny_guides.SHAPE, inventory, found, 0).eval()
+    student.restore(guides.section("default"), inventory, inventory)
+    assert_same_scores(student, Network(guides.section("default"), Speller(found)))
+    head = SpanHead.restored(guides.section("accurate"), 64, inventory, inventory)
+    transformer = Transformer.restored(guides.section("accurate"), found, head, range(2))
+    assert_same_scores(transformer, Network(guides.section("accurate"), Speller(found)))
 
 
 @pytest.mark.parametrize("with_pieces", [False, True])
 def test_the_compiled_lstm_agrees_with_pytorch(bert, with_pieces):
     torch.manual_seed(0)
-    student = Student(tiny_guides.SHAPE, INVENTORY, bert.export_pieces() if with_pieces else None, 0).eval()
+    student = Student(
+        tiny_guides.SHAPE, INVENTORY, pieces.shared_pieces(bert, WORDS) if with_pieces else None, 0
+    ).eval()
     for weight in [*student.layers.parameters(), student.head.tag.weight]:
         weight.data *= 2
     assert_same_scores(student, Network(student.export(), student.speller))
 
 
-def test_words_are_cut_into_the_pieces_that_the_teacher_saw(bert):
-    pieces = bert.export_pieces()
-    names = Vocabulary(pieces.section("vocabulary")).words
+@pytest.mark.parametrize("strip_accents", [None, False, True])
+@pytest.mark.parametrize("lower_case", [False, True])
+def test_words_are_cut_into_the_pieces_that_the_teacher_saw(tmp_path, lower_case, strip_accents):
+    bert = teacher_in(tiny_guides.make_teacher(tmp_path, lower_case=lower_case, strip_accents=strip_accents))
+    shared = pieces.shared_pieces(bert, WORDS)
+    names = Vocabulary(shared.section("vocabulary")).words
     words = [
         "Dogs",
         "SLEEPING",
         "dog-cat's",
         "Café",
         "x7",
+        "₹",
+        "👍",
+        "ÉTÉ",
         "日本",
         "abcdefghij",
         "a.b.c.d.e",
         "[SEP]",
         "\x00",
     ]
-    for word, found in zip(words, Speller(pieces).words(words), strict=True):
+    for word, found in zip(words, Speller(shared, stand_ins=True).words(words), strict=True):
         wanted = bert.tokenizer.convert_ids_to_tokens(bert.pieces(word))
         assert [names[piece] for piece in found["pieces"][: found["count"]]] == wanted
 
@@ -96,7 +215,7 @@ def test_compensated_rounding_beats_plain_rounding():
         torch.randn(2000, 8) @ torch.randn(8, 96) + 0.1 * torch.randn(2000, 96) + 1,
         torch.randn(16, 96),
     )
-    moments = InputMoments(96)
+    moments = InputMoments(96, covariance=True)
     moments.add(inputs)
     levels, scales, bias = moments.round(weight, torch.zeros(16), 4)
     nearest = (weight / scales[:, None]).round().clamp(-8, 7)
@@ -108,10 +227,10 @@ def test_compensated_rounding_beats_plain_rounding():
 
 
 def test_both_kinds_of_teacher_label_alike(bert, tmp_path):
-    compiled = Network(bert.export([[words] for words in toy.SENTENCES]), Speller(bert.export_pieces()))
+    network = compiled(bert)
     plain, fast = (
-        labelling.labelled(toy.SENTENCES, one, tmp_path / name)
-        for one, name in [(bert, "a"), (compiled, "b")]
+        labelling.labelled(toy.SENTENCES, lambda one=one: one, tmp_path / name)
+        for one, name in [(bert, "a"), (network, "b")]
     )
     for first, second in zip(plain, fast, strict=True):
         for a, b in [(first.tags, second.tags), (first.spans, second.spans)]:
@@ -143,17 +262,77 @@ def test_interrupted_training_resumes_to_the_same_weights(tmp_path, monkeypatch)
     assert steps == [3, 4]
 
 
-@pytest.mark.parametrize("teaching", [None, "uncased", "cased"])
-def test_the_command_trains_a_guided_parser(tmp_path, monkeypatch, teaching):
-    monkeypatch.setattr(recipe, "SHAPES", {"default": tiny_guides.SHAPE})
+@pytest.fixture
+def tiny_shapes(monkeypatch):
+    monkeypatch.setattr(
+        recipe, "SHAPES", {"fast": replace(tiny_guides.SHAPE, density=0.5), "default": tiny_guides.SHAPE}
+    )
     monkeypatch.setattr(recipe, "PLAIN_SHAPE", tiny_guides.SHAPE)
+
+
+@pytest.mark.parametrize("teaching", [None, "cased", "roberta"])
+def test_the_command_trains_a_guided_parser(tmp_path, tiny_shapes, teaching):
     (tmp_path / "toy.mrg").write_text("\n".join(map(str, toy.TREES)))
     (tmp_path / "text.txt").write_text("The cat saw a dog. Dogs sleep.")
-    options = ["--guide", "--passes", "100"]
+    options = ["--guide", "--passes", "100", "--function-tags"]
     if teaching:
-        name = tiny_guides.make_teacher(tmp_path / "bert", lower_case=teaching == "uncased")
+        folder = tmp_path / "teacher"
+        name = (
+            tiny_guides.make_teacher(folder, lower_case=False)
+            if teaching == "cased"
+            else tiny_guides.make_roberta(folder)
+        )
         options = ["--teacher", name, "--text", str(tmp_path / "text.txt"), "--passes", "50"]
     assert run(["train", "parser", str(tmp_path / "toy.mrg"), "-o", str(tmp_path / "toy.hw"), *options]) == 0
     parser = Parser.load(tmp_path / "toy.hw")
-    assert ("accurate" in parser._model.bundle.section("guides").sections) == (teaching == "uncased")
+    guides = {"pieces", "fast", "default", "accurate"} if teaching == "cased" else {"default"}
+    assert set(parser._model.bundle.section("guides").sections) == guides
+    margins = [preset.search.margin for preset in parser._model.presets.values()]
+    assert margins == sorted(set(margins))
     assert evaluate(toy.TREES, parser.parse_many(toy.SENTENCES)).f1 > 60
+    if not teaching:
+        assert "(NP-SBJ (NNS Dogs))" in str(parser.parse(["Dogs", "bark", "."], function_tags=True).tree)
+
+
+def test_the_english_recipe_runs_every_stage_once(tmp_path, monkeypatch, tiny_shapes, capsys):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "scripts")
+    script = importlib.import_module("build_english")
+    question = (
+        "(SBARQ (WHADVP (WHADJP (WRB How) (JJ much))) (SQ (MD can) (VBZ is) (NP (PRP it)) (VP (VB saw))))"
+    )
+    for name in ("masc/train.mrg", "masc/dev.mrg", "craft/train.mrg"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text("\n".join([*map(str, toy.TREES * 2), question]))
+    (tmp_path / "text").mkdir()
+    (tmp_path / "text" / "tales").write_text("".join(f"The cat saw {n} dogs.\n" for n in range(60)))
+    earlier = toy.guided_bundle()
+    earlier.section("guides").sections["fast"] = earlier.section("guides").section("default")
+    save_model(tmp_path / "earlier.hw", earlier)
+    changes = {
+        "TEACHER": tiny_guides.make_roberta(tmp_path / "teacher"),
+        "ACCURATE_LAYERS": [0],
+        "OLDER_TEXT": {"tales": 0.1},
+        "MODERN_TEXT": {},
+        "MADE_SENTENCES": 40,
+        "BUNDLED_MODEL": tmp_path / "new.hw",
+    }
+    for name, value in changes.items():
+        monkeypatch.setattr(script, name, value)
+    monkeypatch.setattr(recipe, "_LARGE", 64)
+    monkeypatch.setenv("HEADWISE_DATA", str(tmp_path))
+
+    stages = []
+    for _ in range(2):
+        script.main(tmp_path / "earlier.hw", tmp_path / "work")
+        lines = capsys.readouterr().err.splitlines()
+        stages.append({line.split(":")[0] for line in lines if re.match(r"(Fine|Prun|Train).*: \d", line)})
+    trained = {f"Training the {preset} guide" for preset in ("fast", "default", "accurate")}
+    assert stages == [
+        {"Fine-tuning the teacher", "Pruning the fast guide", "Pruning the default guide", *trained},
+        set(),
+    ]
+    for preset in ("fast", "default", "accurate"):
+        parser = Parser.load(tmp_path / "new.hw", preset=preset)
+        parses = list(parser.parse_many(toy.SENTENCES, function_tags=True))
+        assert [parse.tree.leaves() for parse in parses] == toy.SENTENCES
+    assert evaluate(toy.TREES, Parser.load(tmp_path / "new.hw").parse_many(toy.SENTENCES)).f1 > 60

@@ -9,7 +9,7 @@ cdef enum:
 cdef struct GroupC:          # sentences that are encoded together, the longest first
     int count
     const int* lengths
-    const int* first_rows    # where each one's words begin, in `words` and in the output
+    const int* first_rows    # where each one's words begin, in `words` and in the output; and one more
     const WordC* words
 
 
@@ -17,7 +17,8 @@ cdef class Encoder:
     cdef Weights weights
     cdef Speller speller
     cdef int width       # of a word's output
-    cdef int group_words  # how many words to encode together, at most
+    cdef int group_words  # about how many words to encode together
+    cdef int group_unit   # a group is best a multiple of this many sentences
     cdef ArenaC _layers
 
     cdef int encode(self, const GroupC* group, RowsC out, ArenaC* arena) except -1 nogil

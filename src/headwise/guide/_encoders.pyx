@@ -7,7 +7,7 @@ from libc.stdint cimport int8_t, int32_t
 from libc.string cimport memcmp, memcpy, memset
 
 from headwise._core.arena cimport arena_free, arena_take, arena_zeros
-from headwise.guide._layers cimport BLOCK, PANEL, KernelsC, MatrixC, rows_from, rows_take
+from headwise.guide._layers cimport BLOCK, PANEL, SPARSE_ROWS, KernelsC, MatrixC, rows_from, rows_take
 from headwise.guide._spelling cimport CASES, HASHES, MAX_PIECES
 
 
@@ -25,7 +25,7 @@ cdef class Encoder:
 
 
 cdef enum:
-    CHUNK = 60  # kinds of word whose rows are multiplied together
+    CHUNK = 2 * SPARSE_ROWS  # kinds of word whose rows are multiplied together
 
 cdef struct DirectionC:
     MatrixC input
@@ -78,7 +78,8 @@ cdef class RecurrentEncoder(Encoder):
         self.hashed_rows = weights.size("hashed_rows", 1, 1 << 24)
         self.hashed_width = weights.size("hashed_width", BLOCK, 4096)
         self.width = 2 * self.state_width
-        self.group_words = 1024
+        self.group_words = 800
+        self.group_unit = SPARSE_ROWS
         hashed = weights.bundle.array("hashed", np.int8, self.hashed_rows, self.hashed_width)
         self.hashed = <const int8_t*>weights.keep(hashed)
         self.hashed_steps = weights.floats("hashed_steps", (self.hashed_rows,))
@@ -195,6 +196,7 @@ cdef struct LayerC:
     MatrixC up[MAX_PARTS]    # the feed-forward block, in parts as wide as the model, which stay in cache
     MatrixC down[MAX_PARTS]
     const float* norms       # gain and bias after attention, then after the feed-forward block
+    const float* evening     # NULL, or a scale and a shift for the inputs of `qkv`, then for those of `up`
 
 
 @cython.final
@@ -212,6 +214,7 @@ cdef class TransformerEncoder(Encoder):
         super().__init__(weights, speller)
         self.width = width = speller.width
         self.group_words = 200
+        self.group_unit = 1
         self.depth = weights.size("depth", 1, 64)
         self.parts = weights.size("parts", 1, MAX_PARTS)
         self.head_width = weights.size("head_width", 8, width)
@@ -231,6 +234,8 @@ cdef class TransformerEncoder(Encoder):
                 weights.matrix(&self.layers[i].up[part], f"{i}.up{part}", width, width)
                 weights.matrix(&self.layers[i].down[part], f"{i}.down{part}", width, width)
             self.layers[i].norms = weights.floats(f"{i}.norms", (4, width))
+            evened = f"{i}.evening" in weights.bundle.arrays
+            self.layers[i].evening = weights.floats(f"{i}.evening", (4, width)) if evened else NULL
 
     cdef float* embed(self, int32_t piece, int case, int position, float* out) noexcept nogil:
         cdef const int8_t* place = self.positions + position * self.width
@@ -283,6 +288,21 @@ cdef class TransformerEncoder(Encoder):
                 row += size * width
         return 0
 
+    cdef void round(
+        self, const float* stream, int rows, const float* evening, int first, RowsC out, float* scratch
+    ) noexcept nogil:
+        """Round rows to bytes, after the scale and the shift in two rows of `evening`, if there is one."""
+        cdef int row, i, width = self.width
+        if evening == NULL:
+            self.weights.kernels.quantise(stream, rows, width, out)
+            return
+        evening += first * width
+        for row in range(rows):
+            for i in range(width):
+                scratch[i] = stream[i] * evening[i] + evening[width + i]
+            self.weights.kernels.quantise(scratch, 1, width, rows_from(out, row, 0))
+            stream += width
+
     cdef int transform(self, float* stream, const int* firsts, int sentences, ArenaC* arena) except -1 nogil:
         cdef const KernelsC* kernels = self.weights.kernels
         cdef int width = self.width
@@ -298,7 +318,7 @@ cdef class TransformerEncoder(Encoder):
         kernels.normalise(stream, rows, width, self.norm, self.norm + width)
         for i in range(self.depth):
             layer = self.layers + i
-            kernels.quantise(stream, rows, width, outer)
+            self.round(stream, rows, layer.evening, 0, outer, attended)
             kernels.multiply(&layer.qkv, outer, rows, wide, False)
             for s in range(sentences):
                 size = firsts[s + 1] - firsts[s]
@@ -308,7 +328,7 @@ cdef class TransformerEncoder(Encoder):
                 kernels.quantise(attended, size, width, rows_from(inner, firsts[s], 0))
             kernels.multiply(&layer.mix, inner, rows, stream, True)
             kernels.normalise(stream, rows, width, layer.norms, layer.norms + width)
-            kernels.quantise(stream, rows, width, outer)
+            self.round(stream, rows, layer.evening, 2, outer, attended)
             for part in range(self.parts):
                 kernels.multiply(&layer.up[part], outer, rows, wide, False)
                 kernels.gelu(wide, rows * width)

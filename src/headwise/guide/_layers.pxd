@@ -10,10 +10,14 @@ cdef extern from "headwise/guide/simd/kernel_types.h" nogil:
     enum:
         BLOCK
         PANEL
+        SPARSE_ROWS
 
     ctypedef struct RunsC:
         size_t first
         int length
+
+    ctypedef struct SparseRunC:
+        pass
 
     ctypedef struct MatrixC:
         const int8_t* weights
@@ -25,6 +29,8 @@ cdef extern from "headwise/guide/simd/kernel_types.h" nogil:
         int outputs
         RunsC* runs
         int16_t* starts
+        const SparseRunC* sparse
+        int sparse_length
 
     ctypedef struct RowsC:
         uint8_t* bytes

@@ -9,6 +9,12 @@ from headwise.errors import HeadwiseError
 cimport cython
 from libc.stdint cimport uint64_t
 
+from headwise._core.arena cimport arena_free
+
+
+cdef enum:
+    CACHED_ROWS = 96  # of the widest inputs, as many as the second-level cache holds
+
 
 cdef extern from *:
     """
@@ -18,25 +24,31 @@ cdef extern from *:
     """
     const KernelsC** kernel_versions
     const char* SIMD_NAMES
-    int simd_level()
+    unsigned int simd_levels()
+
+cdef extern from "headwise/guide/simd/sparse_index.h":
+    int sparse_length(const MatrixC* matrix)
+    void index_sparse(MatrixC* matrix, SparseRunC* runs, int length)
 
 
 def instruction_sets():
     """The names of the kernels that this processor can run, the slowest first."""
-    return SIMD_NAMES.decode().split()[:simd_level() + 1]
+    return [name for level, name in enumerate(SIMD_NAMES.decode().split()) if simd_levels() >> level & 1]
 
 
-def chosen_level():
-    """The index of the fastest kernels, or of those that HEADWISE_KERNELS names."""
+def chosen_kernels():
+    """The name of the fastest kernels, or of those that HEADWISE_KERNELS names."""
     names = instruction_sets()
     name = os.environ.get("HEADWISE_KERNELS") or names[len(names) - 1]
     if name not in names:
         raise HeadwiseError(f"HEADWISE_KERNELS is {name!r}. Unset it, or use one of: {', '.join(names)}")
-    return names.index(name)
+    return name
 
 
-cdef object unpacked(const uint8_t[::1] packed, int bits):
-    """Spread each run of `bits` bytes into the eight signed numbers that it holds."""
+def unpacked(rows):
+    """Spread each row of bytes into the eight signed numbers that it holds."""
+    cdef const uint8_t[::1] packed = rows.reshape(-1)
+    cdef int bits = rows.shape[1]
     result = np.empty(packed.shape[0] // bits * 8, np.int8)
     cdef int8_t[::1] out = result
     cdef Py_ssize_t group
@@ -57,7 +69,7 @@ cdef class Weights:
     """Checks a bundle's arrays, points structs at them, and keeps them alive."""
 
     def __init__(self, bundle):
-        self.kernels = kernel_versions[<int>chosen_level()]
+        self.kernels = kernel_versions[<int>SIMD_NAMES.decode().split().index(chosen_kernels())]
         self.bundle = bundle
         self._kept = []
 
@@ -83,10 +95,11 @@ cdef class Weights:
             packed = self.bundle.array(f"{name}.packed", np.uint8, <Py_ssize_t>inputs * outputs // 8, None)
             if not 2 <= packed.shape[1] <= 7:
                 raise self.bundle.damaged(f"the weights {name!r} have an impossible size")
-            weights = unpacked(packed.reshape(-1), packed.shape[1])
+            weights = unpacked(packed)
         else:
             weights = self.bundle.array(f"{name}.weights", np.int8, <Py_ssize_t>inputs * outputs)
-        sums = self.bundle.array(f"{name}.sums", np.int16, outputs)
+        wide = getattr(self.bundle.arrays.get(f"{name}.sums"), "dtype", None) == np.int32
+        sums = self.bundle.array(f"{name}.sums", np.int32 if wide else np.int16, outputs)
         matrix.weights = <const int8_t*>self.keep(weights)
         matrix.scales = <const float*>self.keep(self.bundle.array(f"{name}.scales", np.float32, outputs))
         matrix.biases = self.floats(f"{name}.biases", (outputs,))
@@ -96,4 +109,44 @@ cdef class Weights:
         matrix.runs = <RunsC*>self.keep(np.empty(outputs // BLOCK * sizeof(RunsC), np.uint8))
         matrix.starts = <int16_t*>self.keep(np.empty(<Py_ssize_t>(inputs + 7) // 8 * 2 * outputs, np.int16))
         self.kernels.prepare(matrix)
+        matrix.sparse = NULL
+        cdef int length = sparse_length(matrix)
+        if length:
+            runs = np.zeros(<size_t>outputs * length * sizeof(SparseRunC), np.uint8)
+            index_sparse(matrix, <SparseRunC*>self.keep(runs), length)
         return 0
+
+
+@cython.final
+cdef class ByteLayer:
+    """One 8-bit linear layer, called from Python. Fine-tuning runs an encoder's frozen weights through it."""
+
+    cdef Weights _weights
+    cdef MatrixC _matrix
+
+    def __init__(self, bundle, str name, int inputs, int outputs):
+        if inputs <= 0 or inputs % BLOCK or outputs <= 0 or outputs % PANEL:
+            raise ValueError(f"inputs come in blocks of {BLOCK}, and outputs in panels of {PANEL}")
+        self._weights = Weights(bundle)
+        self._weights.matrix(&self._matrix, name, inputs, outputs)
+
+    def __call__(self, const float[:, ::1] rows not None):
+        if rows.shape[1] != self._matrix.inputs:
+            raise ValueError(f"the layer has {self._matrix.inputs} inputs, not {rows.shape[1]}")
+        result = np.empty((rows.shape[0], self._matrix.outputs), np.float32)
+        cdef float[:, ::1] out = result
+        cdef ArenaC arena = ArenaC(NULL, NULL, 0)
+        cdef RowsC rounded
+        cdef Py_ssize_t first = 0
+        cdef int count
+        try:
+            rows_take(&rounded, &arena, CACHED_ROWS, self._matrix.inputs)
+            with nogil:
+                while first < rows.shape[0]:
+                    count = min(rows.shape[0] - first, <Py_ssize_t>CACHED_ROWS)
+                    self._weights.kernels.quantise(&rows[first, 0], count, self._matrix.inputs, rounded)
+                    self._weights.kernels.multiply(&self._matrix, rounded, count, &out[first, 0], False)
+                    first += count
+        finally:
+            arena_free(&arena)
+        return result

@@ -2,8 +2,9 @@ cimport cython
 from libc.stdint cimport int32_t, uint8_t
 
 from headwise._core.arena cimport ArenaC
-from headwise.guide._encoders cimport Encoder, GroupC
-from headwise.guide._layers cimport MatrixC, RowsC, Weights
+from headwise.guide._encoders cimport GroupC
+from headwise.guide._layers cimport RowsC
+from headwise.guide._scorer cimport Scorer
 from headwise.spans._table cimport SpanTableC
 
 
@@ -17,24 +18,28 @@ cdef struct CutoffsC:
     float tag   # the least probability of a tag that is kept; the best one always is
     float span  # the same for a labelled span; above 1, spans are not scored at all
 
+cdef struct ViewC:  # what the main scorer, and then its partner, made of the same stretch of a group
+    RowsC words[2]
+    const float* ends[2]  # by boundary
+
 
 @cython.final
 cdef class Network:
-    cdef Weights _weights
-    cdef Encoder _encoder
-    cdef readonly int tags, chains
-    cdef int _added, _matched, _hidden
-    cdef MatrixC _tag, _before, _after, _label
-    cdef const float* _gate
+    cdef Scorer _main, _partner
+    cdef readonly int tags, chains, width
 
     cdef int fill(self, const SentencesC* sentences, CutoffsC cutoffs, SpanTableC* table) except -1 nogil
-    cdef int _fill_group(
-        self, const SentencesC* sentences, const int* order, int count, CutoffsC cutoffs, SpanTableC* table,
-        ArenaC* arena
+    cdef int _run(
+        self, const SentencesC* sentences, CutoffsC cutoffs, SpanTableC* table, float* vectors
+    ) except -1 nogil
+    cdef int _encode(
+        self, const SentencesC* sentences, const int* order, GroupC* group, ViewC* view, ArenaC* arena
+    ) except -1 nogil
+    cdef int _score(
+        self, const int32_t* bounds, const int* order, const GroupC* group, ViewC whole, CutoffsC cutoffs,
+        SpanTableC* table, ArenaC* arena
     ) except -1 nogil
     cdef int _add_tags(
-        self, RowsC words, int length, int32_t first_token, float cutoff, SpanTableC* table, ArenaC* arena
+        self, const float* logits, int length, int32_t first_token, float cutoff, SpanTableC* table
     ) except -1 nogil
-    cdef int _add_spans(
-        self, const float* ends, int length, float cutoff, SpanTableC* table, ArenaC* arena
-    ) except -1 nogil
+    cdef int _add_spans(self, ViewC view, int length, float cutoff, SpanTableC* table, ArenaC* arena) except -1 nogil

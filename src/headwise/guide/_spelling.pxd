@@ -23,12 +23,17 @@ cdef struct WordC:
 cdef class Speller:
     cdef readonly int width  # of a piece's vector; 0 if there are no pieces
     cdef int32_t unknown, opening, closing
+    cdef bint _stands_in, _keeps_case, _keeps_accents, _whole_bytes
+    cdef object _cutter
+    cdef int32_t _count
     cdef Vocabulary _pieces
     cdef Weights _weights
     cdef const uint8_t* _vectors
     cdef const float* _steps
 
     cdef int spell(self, const uint8_t* form, Py_ssize_t length, WordC* word) except -1 nogil
+    cdef int _spell_stand_in(self, const uint8_t* form, Py_ssize_t length, WordC* word) except -1
+    cdef int _cut(self, const uint8_t* form, Py_ssize_t length, WordC* word) except -1
     cdef void add_vector(self, int32_t piece, float weight, float* out) noexcept nogil
     cdef int _split_foreign(self, const uint8_t* form, Py_ssize_t length, WordC* word) except -1
     cdef void _split(self, const uint8_t* text, int length, WordC* word) noexcept nogil

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,13 @@ WORD: np.dtype[Any]
 def case_of(word: str) -> int: ...
 
 class Speller:
-    def __init__(self, bundle: Bundle | None = ...) -> None: ...
+    def __init__(
+        self,
+        bundle: Bundle | None = ...,
+        *,
+        stand_ins: bool = ...,
+        cutter: Callable[[str], list[int]] | None = ...,
+    ) -> None: ...
     @property
     def width(self) -> int: ...
     def words(self, forms: Sequence[str]) -> NDArray[Any]: ...

@@ -1,15 +1,17 @@
-"""Spelling features, and word pieces cut as an uncased BERT tokenizer cuts them."""
+"""Spelling features, and word pieces cut as BERT's tokenizer cuts them."""
 
 import unicodedata
 
 import numpy as np
 
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int8_t, uint64_t
 from libc.string cimport memcpy
 
 from headwise.estimation._slots cimport scramble
 from headwise.estimation._vocabulary cimport hash_bytes, vocabulary_find_hash
+
+from headwise.guide.symbols import stand_in
 
 
 cdef enum:
@@ -26,14 +28,15 @@ def case_of(str word):
     return 2 if word == word.upper() else 3
 
 
-cdef bytes folded(str word):
-    """Lower case without accents, and with spaces around punctuation and ideographs."""
+cdef bytes folded(str word, bint keeps_case, bint keeps_accents):
+    """With spaces around punctuation and ideographs, and without control characters."""
     kept = []
-    for character in unicodedata.normalize("NFD", word.lower()):
+    word = word if keeps_case else word.lower()
+    for character in word if keeps_accents else unicodedata.normalize("NFD", word):
         category = unicodedata.category(character)
         if category[0] in "PZ" or "\u4e00" <= character <= "\u9fff":
             kept.append(" " if category[0] == "Z" else f" {character} ")
-        elif category != "Mn" and category[0] != "C":
+        elif (keeps_accents or category != "Mn") and category[0] != "C":
             kept.append(character)
     return "".join(kept).encode()
 
@@ -56,18 +59,28 @@ cdef inline void push(WordC* word, int32_t piece) noexcept nogil:
 
 @cython.final
 cdef class Speller:
-    """Holds the word pieces and their 4-bit vectors, if a bundle of them is given."""
+    """Holds the word pieces and their vectors, of 4 or 8 bits, if a bundle of them is given.
 
-    def __init__(self, bundle=None):
+    With `stand_ins`, symbols are read as `symbols.stand_in` spells them. A `cutter` gives a word's pieces, for a
+    teacher whose tokenizer is not BERT's.
+    """
+
+    def __init__(self, bundle=None, *, bint stand_ins=False, cutter=None):
+        self._stands_in = stand_ins
         if bundle is None:
             return
         self._weights = Weights(bundle)
-        self._pieces = Vocabulary(bundle.section("vocabulary"))
+        self._cutter = cutter
+        self._keeps_case, self._keeps_accents = bundle.metadata.get("cased"), bundle.metadata.get("accented")
+        self._whole_bytes = bundle.metadata.get("bits") == 8
+        if cutter is None:
+            self._pieces = Vocabulary(bundle.section("vocabulary"))
+        self._count = len(self._pieces if cutter is None else bundle.array("steps", np.float16, None))
         self.width = self._weights.size("width", 64, 4096)
-        self.unknown, self.opening, self.closing = bundle.indices("special", 0, len(self._pieces), 3)
-        vectors = bundle.array("vectors", np.uint8, len(self._pieces), self.width // 2)
+        self.unknown, self.opening, self.closing = bundle.indices("special", 0, self._count, 3)
+        vectors = bundle.array("vectors", np.uint8, self._count, self.width // (2 - self._whole_bytes))
         self._vectors = <const uint8_t*>self._weights.keep(vectors)
-        self._steps = self._weights.floats("steps", (len(self._pieces),))
+        self._steps = self._weights.floats("steps", (self._count,))
 
     def words(self, forms):
         """The features of each normal form, as an array of WORD."""
@@ -99,17 +112,37 @@ cdef class Speller:
         word.count = 0
         if foreign:
             with gil:
+                if self._stands_in and self._spell_stand_in(form, size, word):
+                    return 0
                 self._split_foreign(form, size, word)
         else:
             if capitals <= (size > 0 and shape_of(form[0]) == c"A"):
                 word.case = capitals
             else:
                 word.case = 3 if smalls else 2
-            self._split(lower, size, word)
+            self._split(form if self._keeps_case else lower, size, word)
+        if self._cutter is not None:
+            with gil:
+                self._cut(form, length, word)
         word.hashes[0] = <uint32_t>scramble(hash_bytes(lower, size, 0))
         word.hashes[1] = <uint32_t>scramble(hash_bytes(lower + max(size - 3, 0), min(size, 3), 1000))
         word.hashes[2] = <uint32_t>scramble(hash_bytes(lower + max(size - 2, 0), min(size, 2), 2000))
         word.hashes[3] = <uint32_t>scramble(shapes + word.case)
+        return 0
+
+    cdef int _spell_stand_in(self, const uint8_t* form, Py_ssize_t length, WordC* word) except -1:
+        """Returns 0 if the word stands for itself."""
+        cdef str text = (<const char*>form)[:length].decode("utf-8", "ignore")
+        cdef str other = stand_in(text)
+        if other == text:
+            return 0
+        cdef bytes spelling = other.encode()
+        self.spell(spelling, len(spelling), word)
+        return 1
+
+    cdef int _cut(self, const uint8_t* form, Py_ssize_t length, WordC* word) except -1:
+        for piece in self._cutter((<const char*>form)[:length].decode("utf-8", "ignore")) or [self.unknown]:
+            push(word, piece if 0 <= piece < self._count else self.unknown)
         return 0
 
     cdef void add_vector(self, int32_t piece, float weight, float* out) noexcept nogil:
@@ -118,6 +151,11 @@ cdef class Speller:
         cdef const uint8_t* row = self._vectors + <size_t>piece * half
         cdef float step = weight * self._steps[piece]
         cdef float middle = 7.5
+        if self._whole_bytes:
+            row += <size_t>piece * half
+            for i in range(self.width):
+                out[i] += <int8_t>row[i] * step
+            return
         for i in range(half):
             out[i] += (<float>(row[i] & 15) - middle) * step
         for i in range(half):
@@ -125,7 +163,7 @@ cdef class Speller:
 
     cdef int _split_foreign(self, const uint8_t* form, Py_ssize_t length, WordC* word) except -1:
         cdef str text = (<const char*>form)[:length].decode("utf-8", "ignore")
-        cdef bytes plain = folded(text)
+        cdef bytes plain = folded(text, self._keeps_case, self._keeps_accents)
         word.case = case_of(text)
         self._split(plain, min(len(plain), <Py_ssize_t>LONGEST), word)
         return 0
@@ -133,10 +171,10 @@ cdef class Speller:
     cdef void _split(self, const uint8_t* text, int length, WordC* word) noexcept nogil:
         """Each punctuation mark is a run of its own, and spaces and control characters end a run."""
         cdef int i, start = 0
-        if not self.width:
+        if self._pieces is None:
             return
         for i in range(length):
-            if shape_of(text[i]) != c"a" and shape_of(text[i]) != c"0":
+            if shape_of(text[i]) not in (c"a", c"A", c"0"):
                 self._split_run(text + start, i - start, word)
                 if 32 < text[i] < 127:
                     self._split_run(text + i, 1, word)

@@ -13,11 +13,15 @@ from headwise.storage import Bundle
 from headwise.text.batch import TokenBatch
 
 
+def speller_of(guides: Bundle) -> Speller:
+    return Speller(guides.sections.get("pieces"), stand_ins=bool(guides.metadata.get("stand_ins")))
+
+
 class Guides:
     def __init__(self, parser: Bundle) -> None:
         self._bundle = parser.section("guides")
         self._inventory = Inventory.load(parser.section("inventory"))
-        self._speller = Speller(self._bundle.sections.get("pieces"))
+        self._speller = speller_of(self._bundle)
         self._networks: dict[str, Network] = {}
         self.tags = self._inventory.tags
 
@@ -29,7 +33,9 @@ class Guides:
         """The preset's network, or the default one if it has none of its own. Each loads on first use."""
         name = preset if preset in self._bundle.sections else "default"
         if name not in self._networks:
-            network = Network(self._bundle.section(name), self._speller)
+            own = self._bundle.section(name)
+            partner = self._bundle.section("default") if "partner_share" in own.metadata else None
+            network = Network(own, self._speller, partner)
             if (network.tags, network.chains) != (len(self.tags), len(self._inventory.chains)):
                 raise self._bundle.damaged("a guide has the wrong labels")
             self._networks[name] = network

@@ -15,7 +15,7 @@ from headwise.storage.model_file import FORMAT_VERSION
 @click.argument("model", required=False)
 def command(model: str | None) -> None:
     """Check a model file and describe it. With no MODEL, describe the bundled English one."""
-    from headwise.guide._layers import chosen_level, instruction_sets
+    from headwise.guide._layers import chosen_kernels
 
     bundle = load_model(model or BUNDLED_MODEL)
     with bundle.reading():
@@ -28,7 +28,7 @@ def command(model: str | None) -> None:
     if bundle.sections:
         facts["parts"] = ", ".join(f"{name} ({_size(part)})" for name, part in bundle.sections.items())
     facts["headwise"] = (
-        f"{__version__}, model format {FORMAT_VERSION}, {instruction_sets()[chosen_level()]} kernels"
+        f"{__version__}, model format {FORMAT_VERSION}, {chosen_kernels()} kernels"
     )
     width = max(map(len, map(str, facts)))
     for name, value in facts.items():

@@ -13,6 +13,20 @@ typedef struct {
     int length;   /* in steps of four inputs */
 } RunsC;
 
+enum {
+    SPARSE_ROWS = 32,          /* that sparse.h multiplies at once */
+    SPARSE_RUN = 4,            /* groups that are summed in 16 bits */
+    SPARSE_INPUTS = 1024,      /* at most, so that the turned rows fit in the first-level cache */
+    SPARSE_FEWEST_INPUTS = 64  /* which fill the widest vector */
+};
+
+/* Some of one output's groups of four weights. Spare groups are zero. */
+typedef struct {
+    int8_t weights[4 * SPARSE_RUN];
+    uint16_t places[SPARSE_RUN]; /* of each group's inputs, in bytes of the turned rows */
+    int16_t starts[2];           /* -128 times the sum of the groups' first two weights, and of their last two */
+} SparseRunC;
+
 /* A linear layer. The weights are ordered by panel, then four inputs, then output, then input. */
 typedef struct {
     const int8_t *weights;
@@ -24,6 +38,9 @@ typedef struct {
     /* Room that `prepare` may fill: outputs / BLOCK runs, and 2 * outputs starts for each 8 inputs. */
     RunsC *runs;
     int16_t *starts;
+    /* If the matrix is pruned, `sparse_length` runs for each output; otherwise NULL. */
+    const SparseRunC *sparse;
+    int sparse_length;
 } MatrixC;
 
 static inline const int8_t *column_weights(const MatrixC *matrix, int column) {

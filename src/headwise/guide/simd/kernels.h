@@ -89,19 +89,37 @@ SIMD_INLINE void SIMD(products)(const MatrixC *matrix, const uint8_t *bytes, siz
 #include "headwise/guide/simd/short_sums.h"
 #endif
 
+/* What turns the integer sums of LANES outputs into their values. */
+typedef struct {
+    vf sums, scales, biases;
+} SIMD(Columns);
+
+SIMD_INLINE SIMD(Columns) SIMD(columns_at)(const MatrixC *matrix, int at) {
+    SIMD(Columns) columns = {vf_load(matrix->sums + at), vf_load(matrix->scales + at), vf_load(matrix->biases + at)};
+    return columns;
+}
+
+SIMD_INLINE void SIMD(finish)(vi sums, const float *range, SIMD(Columns) columns, float *place, int accumulate) {
+    vf y = SIMD(mul_add)(vi_to_float(sums), vf_set(range[0]), vf_mul(vf_set(range[1]), columns.sums));
+    y = SIMD(mul_add)(y, columns.scales, columns.biases);
+    vf_store(place, accumulate ? vf_add(y, vf_load(place)) : y);
+}
+
+#if LANES > 1
+#include "headwise/guide/simd/sparse.h"
+#endif
+
 /* One tile of a layer's outputs. `rows` must be a constant. */
 SIMD_INLINE void SIMD(tile)(const MatrixC *matrix, RowsC in, const int rows, int row, int column, float *out,
                             int accumulate) {
     vi sums[TILE_ROWS][TILE_VECTORS];
     SIMD(products)(matrix, in.bytes + (size_t)row * in.stride, in.stride, rows, column, sums);
-    SIMD_UNROLL for (int r = 0; r < rows; r++) {
-        vf step = vf_set(in.ranges[2 * (row + r)]), middle = vf_set(in.ranges[2 * (row + r) + 1]);
-        SIMD_UNROLL for (int v = 0; v < TILE_VECTORS; v++) {
-            int at = column + v * LANES;
+    SIMD_UNROLL for (int v = 0; v < TILE_VECTORS; v++) {
+        const int at = column + v * LANES;
+        const SIMD(Columns) columns = SIMD(columns_at)(matrix, at);
+        SIMD_UNROLL for (int r = 0; r < rows; r++) {
             float *place = out + (size_t)(row + r) * matrix->outputs + at;
-            vf y = SIMD(mul_add)(vi_to_float(sums[r][v]), step, vf_mul(middle, vf_load(matrix->sums + at)));
-            y = SIMD(mul_add)(y, vf_load(matrix->scales + at), vf_load(matrix->biases + at));
-            vf_store(place, accumulate ? vf_add(y, vf_load(place)) : y);
+            SIMD(finish)(sums[r][v], in.ranges + 2 * (row + r), columns, place, accumulate);
         }
     }
 }
@@ -109,7 +127,15 @@ SIMD_INLINE void SIMD(tile)(const MatrixC *matrix, RowsC in, const int rows, int
 /* Sets, or adds to, `out` the layer's outputs for each row. */
 SIMD_FUNCTION void SIMD(multiply)(const MatrixC *matrix, RowsC in, int rows, float *out, int accumulate) {
     const size_t panel_size = (size_t)PANEL * matrix->inputs;
-    for (int column = 0; column < matrix->outputs; column += TILE_VECTORS * LANES) {
+#if LANES > 1
+    while (matrix->sparse && rows > LANES / 2) {
+        const int count = rows < SPARSE_ROWS ? rows : SPARSE_ROWS;
+        SIMD(multiply_sparse)(matrix, in, count, out, accumulate);
+        in.bytes += (size_t)count * in.stride, in.ranges += 2 * count;
+        out += (size_t)count * matrix->outputs, rows -= count;
+    }
+#endif
+    for (int column = 0; rows && column < matrix->outputs; column += TILE_VECTORS * LANES) {
         /* The next panel is fetched a little with each tile, so that no tile waits for memory. */
         size_t next = (column / PANEL + 1) * panel_size;
         size_t end = column % PANEL || column + PANEL >= matrix->outputs ? 0 : next + panel_size;

@@ -4,13 +4,15 @@
  *     #include "headwise/guide/simd/simd.h"
  *
  * The body names its functions SIMD(name), marks them SIMD_FUNCTION or SIMD_INLINE, and is written in the
- * operations below. SIMD_VERSIONS(name) lists the versions in the order of `simd_level`. Every operation is
+ * operations below. SIMD_VERSIONS(name) lists the versions in the order of `simd_levels`. Every operation is
  * exact or rounded as IEEE 754 says, so a body that fixes its order of summation gives the same bits on all.
  *
  *   vf, vi       LANES floats; LANES 32-bit integers, or LANES groups of four bytes
  *   vf_max(a,b)  b if a is not a number; vf_min likewise
  *   vi_dot(s,a,w)  s plus the sum over each group of bytes of (a - 128 + DOT_OFFSET) * w, for |w| < 64;
  *                AVX2 lacks it
+ *   vi_transpose(v)  turns an array of LANES vectors in place
+ *   va_store(p,a)  stores bytes so that vw_load gives them back as a `va`
  */
 #include <stddef.h>
 #include <stdint.h>
@@ -18,11 +20,20 @@
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
 #define SIMD_X86
+#ifndef SIMD_EMULATED
 #include <immintrin.h>
+#endif
 #ifdef _MSC_VER
 #include <intrin.h>
 #else
 #include <cpuid.h>
+#endif
+#ifdef __APPLE__
+#include <sys/sysctl.h>
+#endif
+/* Older compilers do not know AVX-VNNI. Apple's is left out, as no Mac has it. */
+#if !defined(__APPLE__) && (defined(__clang__) ? __clang_major__ >= 12 : __GNUC__ >= 11 || _MSC_VER >= 1930)
+#define SIMD_AVX_VNNI
 #endif
 #elif defined(__aarch64__) && defined(__GNUC__)
 #define SIMD_ARM
@@ -33,18 +44,24 @@
 #endif
 
 #if defined(__GNUC__) || defined(__clang__)
+#ifdef SIMD_EMULATED /* A check's own build, in which SIMDe stands in for instructions that the machine lacks. */
+#define SIMD_TARGET(features)
+#else
 #define SIMD_TARGET(features) __attribute__((target(features)))
+#endif
 #define SIMD_FORCED inline __attribute__((always_inline))
 #ifdef __clang__ /* which takes a count literally, and then keeps a tile's sums in memory */
 #define SIMD_UNROLL _Pragma("clang loop unroll(full)")
 #else
 #define SIMD_UNROLL _Pragma("GCC unroll 16")
 #endif
+#define SIMD_ALIGNED __attribute__((aligned(64)))
 #define simd_prefetch(address) __builtin_prefetch(address, 0, 2)
 #else
 #define SIMD_TARGET(features)
 #define SIMD_FORCED __forceinline
 #define SIMD_UNROLL
+#define SIMD_ALIGNED __declspec(align(64))
 #define simd_prefetch(address) ((void)0)
 #endif
 #define SIMD_FUNCTION static SIMD_FEATURES
@@ -129,15 +146,58 @@ static inline float simd_min(float a, float b) { return a < b ? a : b; }
 #define vi_zero _mm256_setzero_si256
 #define va_load(p) _mm256_set1_epi32(simd_read32(p))
 #define vw_load vi_load
+#define vw_repeat va_load
+#define vi_set _mm256_set1_epi32
+#define vi_store(p, a) _mm256_storeu_si256((__m256i *)(p), a)
+#define va_store vi_store
+#define vi_transpose simd_transpose_avx2
+SIMD_INLINE void simd_transpose_avx2(__m256i *v) {
+    __m256i pairs[8], fours[8];
+    SIMD_UNROLL for (int i = 0; i < 8; i += 2) {
+        pairs[i] = _mm256_unpacklo_epi32(v[i], v[i + 1]);
+        pairs[i + 1] = _mm256_unpackhi_epi32(v[i], v[i + 1]);
+    }
+    SIMD_UNROLL for (int i = 0; i < 4; i++) {
+        const int from = i / 2 * 4 + i % 2;
+        fours[2 * i] = _mm256_unpacklo_epi64(pairs[from], pairs[from + 2]);
+        fours[2 * i + 1] = _mm256_unpackhi_epi64(pairs[from], pairs[from + 2]);
+    }
+    SIMD_UNROLL for (int i = 0; i < 4; i++) {
+        v[i] = _mm256_inserti128_si256(fours[i], _mm256_castsi256_si128(fours[i + 4]), 1);
+        v[i + 4] = _mm256_permute2x128_si256(fours[i], fours[i + 4], 0x31);
+    }
+}
 SIMD_INLINE void simd_store_low_bytes_avx2(uint8_t *out, __m256 a) {
     __m256i bytes = _mm256_shuffle_epi8(_mm256_castps_si256(a), _mm256_set1_epi32(0x0C080400));
     __m128i both = _mm_unpacklo_epi32(_mm256_castsi256_si128(bytes), _mm256_extracti128_si256(bytes, 1));
     _mm_storel_epi64((__m128i *)out, both);
 }
 #include SIMD_BODY
+
+/* Level 2: AVX2 with VNNI, as in recent laptops. */
+#ifdef SIMD_AVX_VNNI
+#undef SIMD
+#undef SIMD_FEATURES
+#define SIMD(name) name##_avx_vnni
+#define SIMD_FEATURES SIMD_TARGET("avx2,avxvnni")
+#define DOT_OFFSET 128
+#define vi_dot simd_dot_avx_vnni
+SIMD_INLINE __m256i simd_dot_avx_vnni(__m256i sum, __m256i a, __m256i w) {
+#if defined(__GNUC__) && !defined(__clang__) && !defined(SIMD_EMULATED)
+    __asm__("%{vex%} vpdpbusd %2, %1, %0" : "+x"(sum) : "x"(a), "x"(w));
+    return sum;
+#else
+    return _mm256_dpbusd_avx_epi32(sum, a, w);
+#endif
+}
+#include SIMD_BODY
+#define SIMD_WITH_AVX_VNNI(name) name##_avx_vnni
+#else
+#define SIMD_WITH_AVX_VNNI(name) name##_avx2
+#endif
 #include "headwise/guide/simd/simd_reset.h"
 
-/* Level 2: AVX-512 with VNNI. */
+/* Level 3: AVX-512 with VNNI. */
 #define SIMD(name) name##_vnni
 #define SIMD_FEATURES SIMD_TARGET("avx512f,avx512bw,avx512vl,avx512vnni")
 #define LANES 16
@@ -164,9 +224,27 @@ SIMD_INLINE void simd_store_low_bytes_avx2(uint8_t *out, __m256 a) {
 #define vi_zero _mm512_setzero_si512
 #define va_load(p) _mm512_set1_epi32(simd_read32(p))
 #define vw_load vi_load
+#define vw_repeat va_load
+#define vi_set _mm512_set1_epi32
+#define vi_store(p, a) _mm512_storeu_si512((void *)(p), a)
+#define va_store vi_store
+#define vi_transpose simd_transpose_avx512
 #define vi_dot simd_dot_vnni
+/* Interleaving the first half of the vectors with the second, once for each bit of a lane's number. */
+SIMD_INLINE void simd_transpose_avx512(__m512i *v) {
+    const __m512i low = _mm512_set_epi32(23, 7, 22, 6, 21, 5, 20, 4, 19, 3, 18, 2, 17, 1, 16, 0);
+    const __m512i high = _mm512_add_epi32(low, _mm512_set1_epi32(8));
+    SIMD_UNROLL for (int round = 0; round < 4; round++) {
+        __m512i mixed[16];
+        SIMD_UNROLL for (int i = 0; i < 8; i++) {
+            mixed[2 * i] = _mm512_permutex2var_epi32(v[i], low, v[i + 8]);
+            mixed[2 * i + 1] = _mm512_permutex2var_epi32(v[i], high, v[i + 8]);
+        }
+        SIMD_UNROLL for (int i = 0; i < 16; i++) v[i] = mixed[i];
+    }
+}
 SIMD_INLINE __m512i simd_dot_vnni(__m512i sum, __m512i a, __m512i w) {
-#if defined(__GNUC__) && !defined(__clang__)
+#if defined(__GNUC__) && !defined(__clang__) && !defined(SIMD_EMULATED)
     /* Given the intrinsic, GCC copies and spills every accumulator on each step. */
     __asm__("vpdpbusd %2, %1, %0" : "+v"(sum) : "v"(a), "v"(w));
     return sum;
@@ -177,31 +255,58 @@ SIMD_INLINE __m512i simd_dot_vnni(__m512i sum, __m512i a, __m512i w) {
 #include SIMD_BODY
 #include "headwise/guide/simd/simd_reset.h"
 
-#define SIMD_VERSIONS(name) {name##_portable, name##_avx2, name##_vnni}
-#define SIMD_NAMES "portable avx2 avx512-vnni"
+#define SIMD_VERSIONS(name) {name##_portable, name##_avx2, SIMD_WITH_AVX_VNNI(name), name##_vnni}
+#define SIMD_NAMES "portable avx2 avx-vnni avx512-vnni"
 
-/* The highest level that the processor and the operating system both support. */
-static int simd_level(void) {
-    unsigned int basic[4], extended[4];
-    uint64_t saved_registers;
+enum { SIMD_EAX, SIMD_EBX, SIMD_ECX };
+
+/* Whether all these bits are set in one register of a leaf of CPUID. */
+static int simd_reports(unsigned int leaf, unsigned int part, int place, unsigned int bits) {
+    unsigned int found[4];
 #ifdef _MSC_VER
-    __cpuid((int *)basic, 0);
-    if (basic[0] < 7) return 0;
-    __cpuid((int *)basic, 1);
-    __cpuidex((int *)extended, 7, 0);
-    if (!(basic[2] >> 27 & 1)) return 0;
-    saved_registers = _xgetbv(0);
+    __cpuid((int *)found, 0);
+    if (found[0] < leaf) return 0;
+    __cpuidex((int *)found, (int)leaf, (int)part);
 #else
-    unsigned int low, high;
-    if (!__get_cpuid(1, basic, basic + 1, basic + 2, basic + 3) || !(basic[2] >> 27 & 1)) return 0;
-    if (!__get_cpuid_count(7, 0, extended, extended + 1, extended + 2, extended + 3)) return 0;
-    __asm__ volatile("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
-    saved_registers = (uint64_t)high << 32 | low;
+    if (!__get_cpuid_count(leaf, part, found, found + 1, found + 2, found + 3)) return 0;
 #endif
-    if ((saved_registers & 0x06) != 0x06 || !(extended[1] >> 5 & 1)) return 0;
+    return (found[place] & bits) == bits;
+}
+
+/* Whether the operating system keeps these kinds of register across a switch of threads. */
+static int simd_saves(unsigned int kinds) {
+    unsigned int low;
+    if (!simd_reports(1, 0, SIMD_ECX, 1u << 27)) return 0; /* XGETBV exists */
+#if defined(_MSC_VER) && !defined(__clang__)
+    low = (unsigned int)_xgetbv(0);
+#else
+    __asm__ volatile("xgetbv" : "=a"(low) : "c"(0) : "edx");
+#endif
+    return (low & kinds) == kinds;
+}
+
+static int simd_saves_avx512(void) {
+#ifdef __APPLE__ /* which turns these registers on only when a thread first uses them */
+    int found = 0;
+    size_t size = sizeof(found);
+    return !sysctlbyname("hw.optional.avx512f", &found, &size, NULL, 0) && found;
+#else
+    return simd_saves(0xE0);
+#endif
+}
+
+/* A bit for each level that the processor and the operating system both support. */
+static unsigned int simd_levels(void) {
+    unsigned int levels = 3;
+    if (!simd_saves(0x06) || !simd_reports(7, 0, SIMD_EBX, 1u << 5)) return 1; /* AVX2 */
+#ifdef SIMD_AVX_VNNI
+    if (simd_reports(7, 1, SIMD_EAX, 1u << 4)) levels |= 4;
+#endif
     /* AVX-512 F, BW and VL, then VNNI. */
-    if ((saved_registers & 0xE0) != 0xE0 || (extended[1] & 0xC0010000u) != 0xC0010000u) return 1;
-    return extended[2] >> 11 & 1 ? 2 : 1;
+    if (simd_saves_avx512() && simd_reports(7, 0, SIMD_EBX, 0xC0010000u) && simd_reports(7, 0, SIMD_ECX, 1u << 11)) {
+        levels |= 8;
+    }
+    return levels;
 }
 
 #elif defined(SIMD_ARM)
@@ -233,8 +338,18 @@ static int simd_level(void) {
 #define vi_zero() vdupq_n_s32(0)
 #define va_load(p) veorq_s8(vreinterpretq_s8_s32(vdupq_n_s32(simd_read32(p))), vdupq_n_s8(-128))
 #define vw_load vld1q_s8
+#define vw_repeat(p) vreinterpretq_s8_s32(vdupq_n_s32(simd_read32(p)))
+#define vi_set vdupq_n_s32
+#define vi_store vst1q_s32
+#define va_store(p, a) vst1q_s8((int8_t *)(p), veorq_s8(vreinterpretq_s8_s32(a), vdupq_n_s8(-128)))
+#define vi_transpose simd_transpose_neon
 #define vi_dot(s, a, w) \
     vpadalq_s16(s, vpaddq_s16(vmull_s8(vget_low_s8(a), vget_low_s8(w)), vmull_high_s8(a, w)))
+SIMD_INLINE void simd_transpose_neon(int32x4_t *v) {
+    const int32x4x2_t even = vzipq_s32(v[0], v[2]), odd = vzipq_s32(v[1], v[3]);
+    const int32x4x2_t low = vzipq_s32(even.val[0], odd.val[0]), high = vzipq_s32(even.val[1], odd.val[1]);
+    v[0] = low.val[0], v[1] = low.val[1], v[2] = high.val[0], v[3] = high.val[1];
+}
 SIMD_INLINE void simd_store_low_bytes_neon(uint8_t *out, float32x4_t a) {
     uint16x4_t halves = vmovn_u32(vreinterpretq_u32_f32(a));
     uint32_t bytes = vget_lane_u32(vreinterpret_u32_u8(vmovn_u16(vcombine_u16(halves, halves))), 0);
@@ -261,13 +376,13 @@ SIMD_INLINE int32x4_t simd_dot_dotprod(int32x4_t sum, int8x16_t a, int8x16_t w) 
 #define SIMD_VERSIONS(name) {name##_portable, name##_neon, name##_dotprod}
 #define SIMD_NAMES "portable neon neon-dotprod"
 
-static int simd_level(void) {
+static unsigned int simd_levels(void) {
 #if defined(__ARM_FEATURE_DOTPROD)
-    return 2;
+    return 7;
 #elif defined(__linux__)
-    return getauxval(AT_HWCAP) >> 20 & 1 ? 2 : 1; /* HWCAP_ASIMDDP */
+    return getauxval(AT_HWCAP) >> 20 & 1 ? 7 : 3; /* HWCAP_ASIMDDP */
 #else
-    return 1;
+    return 3;
 #endif
 }
 
@@ -275,6 +390,6 @@ static int simd_level(void) {
 
 #define SIMD_VERSIONS(name) {name##_portable}
 #define SIMD_NAMES "portable"
-static int simd_level(void) { return 0; }
+static unsigned int simd_levels(void) { return 1; }
 
 #endif

@@ -25,4 +25,9 @@
 #undef vi_zero
 #undef va_load
 #undef vw_load
+#undef vw_repeat
+#undef vi_set
+#undef vi_store
+#undef va_store
+#undef vi_transpose
 #undef vi_dot

@@ -60,3 +60,16 @@ def batches(
         previous = size
     rng.shuffle(result)
     return result
+
+
+def steps_of(examples: Sequence[Example], words: int, rng: random.Random) -> list[list[Batch]]:
+    """Steps of about this many words. Each has several batches, so that it sees more than one length."""
+    steps: list[list[Batch]] = []
+    taken = words
+    for batch in batches(examples, words // 2, rng):
+        if taken > words * 3 // 4:
+            steps.append([])
+            taken = 0
+        steps[-1].append(batch)
+        taken += len(batch) * len(batch[0].words)
+    return steps

@@ -10,16 +10,26 @@ import torch
 from torch import Tensor, nn
 
 from headwise.guide.training.examples import Batch
+from headwise.guide.training.pruning import Pruner
 from headwise.guide.training.student import Student
 from headwise.guide.training.teacher import Teacher
+from headwise.guide.training.transformer import Transformer
 from headwise.storage import atomic_write
 
+Trained = Student | Teacher | Transformer
+
 _CHECKPOINT_SECONDS = 180
+_PRETRAINED_RATE = 2e-4
+_ADAPTER_RATE = 1e-3
+_HEAD_RATE = 2e-3
+_MUON_RATE, _STUDENT_RATE, _HASHED_RATE = 5e-3, 4e-3, 1.5e-2
+_BETAS = (0.9, 0.98)
+_LONGEST_GRADIENT = 2.0
 _WARM_UP = 0.03  # of the steps; after it the rate falls in a straight line to nothing
 
 
-class Orthogonalised(torch.optim.Optimizer):
-    """Momentum whose steps are made nearly orthogonal matrices (Muon; Jordan et al. 2024).
+class Muon(torch.optim.Optimizer):
+    """Momentum whose steps are made nearly orthogonal matrices (Jordan et al. 2024).
 
     PyTorch's own works in bfloat16, which most processors emulate slowly. A tall matrix is treated as a stack
     of `block` rows each, which for an LSTM are its gates.
@@ -45,58 +55,81 @@ class Orthogonalised(torch.optim.Optimizer):
                 weight.add_(step.view_as(weight), alpha=-0.2 * group["lr"] * max(step.shape[1:]) ** 0.5)
 
 
-def optimisers(network: Student | Teacher) -> list[torch.optim.Optimizer]:
-    if isinstance(network, Teacher):
-        pretrained = [weight for weight in network.encoder.parameters() if weight.requires_grad]
-        new = [*network.head.parameters(), *network.case.parameters()]
-        groups = [{"params": pretrained, "lr": 2e-4}, {"params": new, "lr": 2e-3}]
-        return [torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)]
-    inner: list[Tensor] = [weight for weight in network.layers.parameters() if weight.dim() == 2]
-    inner += [network.project.weight, network.head.boundary.weight]
-    taken = {id(weight) for weight in [*inner, network.hashed.weight]}
-    rest = [weight for weight in network.parameters() if id(weight) not in taken]
-    groups = [{"params": rest, "lr": 4e-3}, {"params": [network.hashed.weight], "lr": 1.5e-2}]
+def optimisers(network: Trained) -> list[torch.optim.Optimizer]:
+    if not isinstance(network, Student):
+        new = {
+            *network.head.parameters(),
+            *(network.case.parameters() if isinstance(network, Teacher) else ()),
+        }
+        learning = [weight for weight in network.parameters() if weight.requires_grad]
+        pretrained_rate = _ADAPTER_RATE if network.adapted else _PRETRAINED_RATE
+        groups = [
+            {"params": [weight for weight in learning if weight not in new], "lr": pretrained_rate},
+            {"params": [weight for weight in learning if weight in new], "lr": _HEAD_RATE},
+        ]
+        return [torch.optim.AdamW(groups, betas=_BETAS, fused=True)]
+    inner = [*network.prunable(), network.project.weight]
+    taken = {*inner, network.hashed.weight}
+    rest = [weight for weight in network.parameters() if weight not in taken]
+    groups = [{"params": rest, "lr": _STUDENT_RATE}, {"params": [network.hashed.weight], "lr": _HASHED_RATE}]
     return [
-        Orthogonalised(inner, 5e-3, network.shape.state_width),
-        torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True),
+        Muon(inner, _MUON_RATE, network.shape.state_width),
+        torch.optim.AdamW(groups, betas=_BETAS, fused=True),
     ]
 
 
 def fit(
-    network: Student | Teacher,
+    network: Trained,
     plan: Sequence[Sequence[Batch]],
     checkpoint: Path,
     report: Callable[[int, int], None],
+    *,
+    pace: float = 1.0,
+    pruner: Pruner | None = None,
 ) -> None:
-    """Take one step for each group of batches in `plan`, calling `report(step, steps)` after it."""
+    """Take one step for each group of batches in `plan`, calling `report(step, steps)` after it.
+
+    `pace` scales the learning rates: a network that is already trained wants less than 1.
+    """
     torch.set_flush_denormal(True)
-    movers = optimisers(network)
-    rates = [(mover, i, group["lr"]) for mover in movers for i, group in enumerate(mover.param_groups)]
+    updaters = optimisers(network)
+    rates = [
+        (optimiser, i, pace * group["lr"])
+        for optimiser in updaters
+        for i, group in enumerate(optimiser.param_groups)
+    ]
     done = 0
     if checkpoint.exists():
         saved = torch.load(checkpoint, weights_only=True)
         done = saved["step"]
-        network.load_state_dict(saved["network"])
-        for mover, state in zip(movers, saved["optimisers"], strict=False):
-            mover.load_state_dict(state)
+        network.load_state_dict(saved["network"], strict=False)
+        for optimiser, state in zip(updaters, saved["optimisers"], strict=False):
+            optimiser.load_state_dict(state)
     network.train()
     saved_at = time.monotonic()
     for step in range(done + 1, len(plan) + 1):
         share = min(step / _WARM_UP, (len(plan) - step + 1) / (1 - _WARM_UP), len(plan)) / len(plan)
-        for mover, i, rate in rates:
-            mover.param_groups[i]["lr"] = rate * share
+        for optimiser, i, rate in rates:
+            optimiser.param_groups[i]["lr"] = rate * share
+        if pruner:
+            pruner.before_step(step - 1, len(plan))
         sizes = [sum(len(example.words) for example in batch) for batch in plan[step - 1]]
         for batch, size in zip(plan[step - 1], sizes, strict=True):
             loss = network.head.loss(network([example.words for example in batch]), batch) * size / sum(sizes)
             loss.backward()  # type: ignore[no-untyped-call]
-        nn.utils.clip_grad_norm_(network.parameters(), 2.0, foreach=True)
-        for mover in movers:
-            mover.step()
-            mover.zero_grad()
+        if pruner:
+            pruner.hold()
+        nn.utils.clip_grad_norm_(network.parameters(), _LONGEST_GRADIENT, foreach=True)
+        for optimiser in updaters:
+            optimiser.step()
+            optimiser.zero_grad()
+        if pruner:
+            pruner.hold()
         if step == len(plan) or time.monotonic() - saved_at > _CHECKPOINT_SECONDS:
-            states = [] if step == len(plan) else [mover.state_dict() for mover in movers]
+            states = [] if step == len(plan) else [optimiser.state_dict() for optimiser in updaters]
+            learned = {name: weight for name, weight in network.named_parameters() if weight.requires_grad}
             with atomic_write(checkpoint) as stream:
-                torch.save({"step": step, "network": network.state_dict(), "optimisers": states}, stream)
+                torch.save({"step": step, "network": learned, "optimisers": states}, stream)
             saved_at = time.monotonic()
         report(step, len(plan))
     network.eval()

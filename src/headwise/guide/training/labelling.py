@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,8 +18,11 @@ from headwise.spans.inventory import Bracketing, Chain
 from headwise.storage import atomic_write
 from headwise.text.batch import TokenBatch
 
-LONGEST = 60  # words in a sentence that is labelled
+LONGEST = 160  # words in a sentence that is learned from
+CHUNK = 5000  # sentences that are labelled at once
+_DOUBT_RANGE = (0.1, 0.85)  # quantiles. Plain sentences keep some chance, and gibberish gains no more.
 _CUTOFF = 0.01  # smaller probabilities are not kept
+_PLAIN_WORDS = 1000  # in a batch that PyTorch labels
 Targets = tuple[NDArray[np.float32], NDArray[np.float32]]  # as in an Example
 
 
@@ -55,9 +58,28 @@ def spliced(treebank: Sequence[Bracketing], rng: random.Random) -> Iterator[list
         yield made[:LONGEST]
 
 
-def labelled(sentences: Sequence[Sequence[str]], teacher: Network | Teacher, cache: Path) -> list[Example]:
-    """Label sentences, or read what an earlier run wrote to `cache` for them."""
+def doubtful(sentences: Sequence[Sequence[str]], guide: Network, words: int) -> list[Sequence[str]]:
+    """Sentences with about this many words in all, drawn the more often the less sure a guide is of them.
+
+    A student learns little from a sentence that it already parses as its teacher would.
+    """
+    doubts = [
+        sum(float(rows[:, -1] @ (1 - rows[:, -1])) for rows in targets) / len(targets[0])
+        for first in range(0, len(sentences), CHUNK)
+        for targets in _compiled(sentences[first : first + CHUNK], guide)
+    ]
+    weights = np.clip(doubts, *np.quantile(doubts, _DOUBT_RANGE)) ** 2 + 1e-9
+    order = np.argsort(np.random.RandomState(0).exponential(size=len(weights)) / weights)
+    enough = np.searchsorted(np.cumsum([len(sentences[i]) for i in order]), words)
+    return [sentences[i] for i in order[: enough + 1]]
+
+
+def labelled(
+    sentences: Sequence[Sequence[str]], labeller: Callable[[], Network | Teacher], cache: Path
+) -> list[Example]:
+    """Label sentences, or read what an earlier run wrote to `cache`. Those too long for the teacher are left out."""
     if not cache.exists():
+        teacher = labeller()
         found = _compiled(sentences, teacher) if isinstance(teacher, Network) else _plain(sentences, teacher)
         tags, spans = zip(*found, strict=True)
         sizes = np.array([list(map(len, tags)), list(map(len, spans))])
@@ -66,7 +88,7 @@ def labelled(sentences: Sequence[Sequence[str]], teacher: Network | Teacher, cac
     with np.load(cache) as saved:
         cuts = saved["sizes"].cumsum(1)[:, :-1]
         parts = np.split(saved["tags"], cuts[0]), np.split(saved["spans"], cuts[1])
-    return [Example(*example) for example in zip(sentences, *parts, strict=True)]
+    return [Example(*example) for example in zip(sentences, *parts, strict=True) if len(example[1])]
 
 
 def _compiled(sentences: Sequence[Sequence[str]], teacher: Network) -> Iterator[Targets]:
@@ -84,10 +106,11 @@ def _plain(sentences: Sequence[Sequence[str]], teacher: Teacher) -> list[Targets
     """For a teacher that the compiled layers cannot run."""
     by_length = defaultdict(list)
     for number, words in enumerate(sentences):
-        by_length[len(words)].append(number)
-    found = {}
+        if teacher.size(words) <= teacher.positions:
+            by_length[len(words)].append(number)
+    found = dict.fromkeys(range(len(sentences)), (np.empty((0, 3), np.float32), np.empty((0, 4), np.float32)))
     for length, numbers in by_length.items():
-        size = 1000 // length
+        size = _PLAIN_WORDS // length
         for group in (numbers[i : i + size] for i in range(0, len(numbers), size)):
             vectors = teacher([sentences[number] for number in group])
             tags = teacher.head.tag(vectors).softmax(-1)
@@ -103,7 +126,7 @@ def _plain(sentences: Sequence[Sequence[str]], teacher: Teacher) -> list[Targets
                     _likely(tags[row]),
                     np.hstack([places.numpy()[spans[:, 0].astype(int)], spans[:, 1:]], dtype=np.float32),
                 )
-    return [found[number] for number in range(len(sentences))]
+    return list(found.values())
 
 
 def _likely(probabilities: torch.Tensor) -> NDArray[np.float32]:

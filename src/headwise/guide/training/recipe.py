@@ -12,31 +12,52 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
+from typing import ClassVar, NamedTuple
 
 import torch
 
 from headwise.guide._network import Network
 from headwise.guide._spelling import Speller
-from headwise.guide.training.examples import Batch, Example, batches
+from headwise.guide.training.examples import Example, batches, steps_of
 from headwise.guide.training.fitting import fit
-from headwise.guide.training.labelling import LONGEST, labelled, spliced
+from headwise.guide.training.labelling import CHUNK, LONGEST, labelled, spliced
+from headwise.guide.training.pieces import private_pieces, shared_pieces
+from headwise.guide.training.pretrained import load_pretrained
+from headwise.guide.training.pruning import Pruner
+from headwise.guide.training.quantising import FULL_BITS, PANEL
 from headwise.guide.training.student import Shape, Student
 from headwise.guide.training.teacher import Teacher
+from headwise.guide.training.teaching import fine_tune, sample_of
+from headwise.guide.training.transformer import Transformer
 from headwise.spans.inventory import Bracketing, Inventory
 from headwise.storage import Bundle, load_model, save_model
 
-_LONGEST_GOLD = 120
-_GROUP = 2  # batches in a step, so that it sees more than one length
-_FEWEST_STEPS = 2500
-_CHUNK = 5000  # sentences that are labelled between saves
-_SPLICED_SHARE = 0.25  # of the labelled sentences
+_LARGE = 512  # an encoder this wide learns through adapters, at a third of the cost, and is evened out
+BITS = 5  # of a transformer's weight in the model file
+ROUNDING_SAMPLE = 1000  # sentences
+_PRUNING_SAMPLE = 1500
+_PARTNER_SHARE = 0.35  # the default guide's, in the accurate preset's logits
+_FEWEST_STEPS = 2500  # for a student that starts from nothing
+SIDE_PARTS, _MADE_PARTS = 10, 20  # a pass of the teacher sees one part of each
+LIGHT_DROPOUT, _HEAVY_DROPOUT = 0.03, 0.25  # with model-labelled text, and without
 
 SHAPES = {
-    "fast": Shape(2, 128, 128, hashed_rows=4096, hashed_width=48, gate=32, match=32, hidden=96),
-    "default": Shape(3, 160, 192, hashed_rows=6144, hashed_width=48, gate=64, match=32, hidden=128),
+    "fast": Shape(2, 128, 128, hashed_rows=4096, hashed_width=48, gate=32, match=32, hidden=96, density=0.43),
+    "default": Shape(
+        3, 160, 192, hashed_rows=6144, hashed_width=48, gate=64, match=32, hidden=128, density=0.5
+    ),
 }
 # With no teacher's vectors, the hashed rows have to tell all words apart.
 PLAIN_SHAPE = Shape(2, 128, 128, hashed_rows=32768, hashed_width=64, gate=32, match=32, hidden=96)
+
+
+class Schedule(NamedTuple):
+    pace: float  # scales the learning rates
+    step_words: tuple[int, int]  # the least and the most
+    pruning: Sequence[float]  # shares of the steps, at which the stages come
+
+
+_FROM_NOTHING = Schedule(pace=1, step_words=(30, 3000), pruning=(0.3, 0.45, 0.6))
 
 
 @dataclass
@@ -46,33 +67,43 @@ class Recipe:
     folder: Path
     teacher: str | None = None  # a Hugging Face name or a folder
     text: Iterable[Sequence[str]] = ()  # sentences of normal forms, for the teacher to label
-    side_treebank: Sequence[Bracketing] = ()  # another genre's trees, of which each pass sees a tenth
+    side_treebank: Sequence[Bracketing] = ()  # another genre's trees
+    made: Sequence[Bracketing] = ()  # trees put together by a program, of kinds that the treebank lacks
     teacher_passes: int = 4
+    teacher_depth: int | None = None  # how many of its layers to keep, from the bottom
+    spliced_share: float = 0.25  # of the labelled sentences
+    most_labelled: int | None = None  # sentences
     passes: Mapping[str, float] = field(default_factory=dict)  # of each student; 2 with text, else 12
     report: Callable[[str, int, int], None] = lambda stage, done, total: None
 
+    shares_pieces: ClassVar[bool] = True  # whether the guides take the teacher's word pieces, if they can
+
     def guides(self) -> Bundle:
-        """Run every stage. A teacher that the compiled layers can run becomes the accurate preset."""
-        sections = dict(self.taught.sections)
-        for preset in SHAPES if "pieces" in sections else ["default"]:
-            sections[preset] = self.student(preset)
-        return Bundle(sections=sections)
+        """Run every stage. With word pieces to share there are three guides, and otherwise one."""
+        if self._pieces is None:
+            return Bundle({"stand_ins": True}, sections={"default": self.student("default")})
+        sections = {"pieces": self._pieces, **{preset: self.student(preset) for preset in SHAPES}}
+        if accurate := self.accurate():
+            sections["accurate"] = partnered(accurate)
+        return Bundle({"stand_ins": True}, sections=sections)
+
+    def accurate(self) -> Bundle | None:
+        """The teacher itself, if it compiles."""
+        return self.taught.sections.get("network")
 
     @cached_property
     def taught(self) -> Bundle:
-        """The teacher's word pieces and compiled network, if it has such a form."""
-        if self.teacher is None:
-            return Bundle()
-        path = self._path("teacher.hw")
-        if not path.exists():
-            teacher, sections = self._fine_tuned, {}
-            if teacher.compiles:
-                rng = random.Random(0)
-                sample = batches(rng.sample(self._gold, min(len(self._gold), 1000)), 400, rng)
-                network = teacher.export([[example.words for example in batch] for batch in sample])
-                sections = {"pieces": teacher.export_pieces(), "accurate": network}
-            save_model(path, Bundle({"kind": "teacher"}, sections=sections))
-        return load_model(path)
+        """The teacher's word pieces and compiled network, as far as it has such forms."""
+        return self._kept("teacher.hw", self._compiled_teacher) if self.teacher else Bundle()
+
+    @cached_property
+    def labeller(self) -> Network | Teacher:
+        sections = self.taught.sections
+        if "network" not in sections:
+            return self.fine_tuned[0]
+        if "pieces" in sections:
+            return Network(sections["network"], Speller(sections["pieces"], stand_ins=True))
+        return Network(sections["network"], Speller(sections["private"], cutter=self._untrained().pieces))
 
     @cached_property
     def labelled(self) -> list[Example]:
@@ -81,76 +112,135 @@ class Recipe:
         rng = random.Random(0)
         sentences = [words for words in dict.fromkeys(map(tuple, self.text)) if 0 < len(words) <= LONGEST]
         made = spliced(self.treebank, rng)
-        sentences += [
-            tuple(next(made)) for _ in range(int(len(sentences) * _SPLICED_SHARE / (1 - _SPLICED_SHARE)))
-        ]
+        more = int(len(sentences) * self.spliced_share / (1 - self.spliced_share))
+        sentences += [tuple(next(made)) for _ in range(more)]
         rng.shuffle(sentences)
-        compiled = self.taught.sections
-        teacher = Network(compiled["accurate"], Speller(compiled["pieces"])) if compiled else self._fine_tuned
-        examples: list[Example] = []
-        for first in range(0, len(sentences), _CHUNK):
-            chunk = sentences[first : first + _CHUNK]
-            examples += labelled(chunk, teacher, self._path(f"labels-{_digest(chunk)}.npz"))
-            self.report("Labelling text", len(examples), len(sentences))
-        return examples
+        return self._labels(sentences[: self.most_labelled], lambda: self.labeller, "Labelling text")
 
     def student(self, preset: str) -> Bundle:
-        rng = random.Random(0)
-        silver, pieces = self.labelled, self.taught.sections.get("pieces")
-        passes = self.passes.get(preset, 2 if silver else 12)
-        # Smaller batches give a small treebank enough steps.
-        words = sum(len(example.words) for example in (*silver, *self._gold))
-        room = int(min(max(words * passes / _GROUP / _FEWEST_STEPS, 50), 1500))
-        rounds: list[Batch] = []
-        for done in range(math.ceil(passes)):
-            examples = [*silver, *self._gold, *(self._gold if silver else ()), *self._side(done)]
-            rounds += batches(
-                rng.sample(examples, math.ceil(len(examples) * min(passes - done, 1))), room, rng
-            )
+        rng, silver = random.Random(0), self.labelled
+        student = self._new_student(preset, LIGHT_DROPOUT if silver else _HEAVY_DROPOUT)
+        passes = self._passes(preset, rng, gold_copies=2 if silver else 1)
         if silver:  # The treebank has the last word.
-            rounds += batches(
-                [*self._gold, *rng.sample(silver, min(len(silver), len(self._gold)))], room, rng
-            )
-        torch.manual_seed(0)
-        student = Student(
-            SHAPES[preset] if pieces else PLAIN_SHAPE, self.inventory, pieces, 0.05 if silver else 0.25
-        )
-        plan = [rounds[i : i + _GROUP] for i in range(0, len(rounds), _GROUP)]
-        checkpoint = self._path(f"{preset}-{len(silver)}-{len(plan)}.pt")
-        fit(student, plan, checkpoint, partial(self.report, f"Training the {preset} guide"))
+            passes.append([*self._gold, *rng.sample(silver, min(len(silver), len(self._gold)))])
+        name = f"{preset}-{self._student_key(preset, student.shape)}"
+        self._fit(student, passes, name, f"Training the {preset} guide", _FROM_NOTHING)
         return student.export()
 
-    @cached_property
-    def _fine_tuned(self) -> Teacher:
-        assert self.teacher is not None
-        rng = random.Random(0)
+    def _new_student(self, preset: str, dropout: float) -> Student:
         torch.manual_seed(0)
-        teacher = Teacher(self.teacher, self.inventory)
-        plan = []
-        for done in range(self.teacher_passes):
-            examples = [e for e in (*self._gold, *self._side(done)) if teacher.size(e.words) <= 500]
-            plan += [[batch] for batch in batches(examples, 700, rng, lambda e: teacher.size(e.words))]
-        fit(teacher, plan, self._path("teacher.pt"), partial(self.report, "Fine-tuning the teacher"))
-        return teacher
+        return Student(SHAPES[preset] if self._pieces else PLAIN_SHAPE, self.inventory, self._pieces, dropout)
+
+    def _fit(
+        self, student: Student, passes: list[list[Example]], name: str, stage: str, schedule: Schedule
+    ) -> None:
+        rng, (least, most) = random.Random(0), schedule.step_words
+        words = sum(len(example.words) for examples in passes for example in examples)
+        # Smaller steps give a small treebank enough of them.
+        step_words = int(min(max(words / _FEWEST_STEPS, least), most))
+        plan = [step for examples in passes for step in steps_of(examples, step_words, rng)]
+        drawn = batches(rng.sample(passes[0], min(len(passes[0]), _PRUNING_SAMPLE)), most, rng)
+        pruner = Pruner(student, [[example.words for example in batch] for batch in drawn], schedule.pruning)
+        fit(
+            student,
+            plan,
+            self._path(f"{name}.pt"),
+            partial(self.report, stage),
+            pace=schedule.pace,
+            pruner=pruner,
+        )
+
+    def _labels(
+        self, sentences: Sequence[Sequence[str]], labeller: Callable[[], Network | Teacher], stage: str
+    ) -> list[Example]:
+        examples: list[Example] = []
+        for first in range(0, len(sentences), CHUNK):
+            chunk = sentences[first : first + CHUNK]
+            examples += labelled(chunk, labeller, self._path(f"labels-{digest([stage, chunk])}.npz"))
+            self.report(stage, first + len(chunk), len(sentences))
+        return examples
+
+    @cached_property
+    def fine_tuned(self) -> tuple[Teacher, Bundle | None]:
+        """The teacher, and the word pieces that it can share."""
+        teacher = self._untrained()
+        words = (word for sentence in self.treebank for word in sentence.words)
+        pieces = shared_pieces(teacher, words) if self.shares_pieces else None
+        passes = [
+            [*self._gold, *self._side(done), *self._made(done, 1)] for done in range(self.teacher_passes)
+        ]
+        report = partial(self.report, "Fine-tuning the teacher")
+        large = teacher.encoder.config.hidden_size >= _LARGE
+        fine_tune(teacher, passes, self._path("teacher.pt"), report, adapted=large)
+        return teacher, pieces
+
+    def _untrained(self) -> Teacher:
+        assert self.teacher is not None
+        torch.manual_seed(0)
+        return Teacher(*load_pretrained(self.teacher, self.teacher_depth), self.inventory)
+
+    def _compiled_teacher(self) -> Bundle:
+        teacher, shared = self.fine_tuned
+        sections = {"pieces": shared} if shared else {}
+        pieces = shared or private_pieces(teacher)
+        if pieces.metadata["width"] % PANEL == 0:
+            speller = Speller(pieces, stand_ins=True, cutter=None if shared else teacher.pieces)
+            sample = sample_of(teacher, self._gold, *([ROUNDING_SAMPLE] if shared else []))
+            if plain := Transformer.of(teacher, pieces, speller, sample):
+                network = plain.export(sample, BITS if shared else FULL_BITS, evened=speller.width >= _LARGE)
+                sections = {"pieces" if shared else "private": pieces, "network": network}
+        return Bundle(sections=sections)
+
+    @cached_property
+    def _pieces(self) -> Bundle | None:
+        return self.taught.sections.get("pieces")
+
+    def _passes(self, preset: str, rng: random.Random, gold_copies: int = 1) -> list[list[Example]]:
+        """What a student sees. The side treebank's parts go on from where the teacher's end."""
+        count = self.passes.get(preset, 2 if self.labelled else 12)
+        passes = []
+        for done in range(math.ceil(count)):
+            side = [*self._side(2 * done + 2), *self._side(2 * done + 3)]
+            examples = [*self.labelled, *self._gold * gold_copies, *side, *self._made(done, _MADE_PARTS // 3)]
+            passes.append(rng.sample(examples, math.ceil(len(examples) * min(count - done, 1))))
+        return passes
 
     @cached_property
     def _gold(self) -> list[Example]:
-        usable = [s for s in self.treebank if len(s.words) <= _LONGEST_GOLD] or self.treebank
-        return [Example.gold(sentence, self.inventory) for sentence in usable]
+        return self._examples(self.treebank) or [Example.gold(one, self.inventory) for one in self.treebank]
 
-    def _side(self, done: int) -> list[Example]:
-        part = self.side_treebank[done % 10 :: 10]
-        return [Example.gold(sentence, self.inventory) for sentence in part if len(sentence.words) <= LONGEST]
+    def _side(self, part: int) -> list[Example]:
+        return self._examples(self.side_treebank[part % SIDE_PARTS :: SIDE_PARTS])
+
+    def _made(self, done: int, parts: int) -> list[Example]:
+        size = len(self.made) // _MADE_PARTS * parts
+        return self._examples(self.made[done * size :][:size])
+
+    def _examples(self, sentences: Sequence[Bracketing]) -> list[Example]:
+        return [Example.gold(one, self.inventory) for one in sentences if len(one.words) <= LONGEST]
+
+    def _kept(self, name: str, make: Callable[[], Bundle]) -> Bundle:
+        if not self._path(name).exists():
+            save_model(self._path(name), Bundle({"kind": "stage"}, sections={"made": make()}))
+        return load_model(self._path(name)).section("made")
+
+    def _student_key(self, preset: str, settings: object) -> str:
+        return digest([[example.words for example in self.labelled], self.passes.get(preset), settings])
 
     @cached_property
     def _key(self) -> str:
         """Work that was done for other trees or another teacher is never picked up."""
-        return _digest([self.treebank, self.side_treebank, self.teacher, self.teacher_passes])
+        teacher = (self.teacher, self.teacher_passes, self.teacher_depth, self.shares_pieces)
+        return digest([self.treebank, self.side_treebank, self.made, teacher])
 
     def _path(self, name: str) -> Path:
         (self.folder / self._key).mkdir(parents=True, exist_ok=True)
         return self.folder / self._key / name
 
 
-def _digest(data: object) -> str:
+def partnered(transformer: Bundle) -> Bundle:
+    return Bundle({**transformer.metadata, "partner_share": _PARTNER_SHARE}, transformer.arrays)
+
+
+def digest(data: object) -> str:
     return hashlib.sha256(ascii(data).encode()).hexdigest()[:12]

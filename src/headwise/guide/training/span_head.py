@@ -11,8 +11,11 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from headwise.guide.training.examples import Example
-from headwise.guide.training.quantising import halves, layer_arrays
+from headwise.guide.training.quantising import halves, layer_arrays, restored_layer
+from headwise.spans.inventory import Inventory
 from headwise.storage import Bundle
+
+_UNLIKELY = -3.0  # a logit
 
 
 class SpanHead(nn.Module):
@@ -31,6 +34,33 @@ class SpanHead(nn.Module):
         self.gate = nn.Linear(gate, 1)
         self.label = nn.Linear(hidden, chains)
         nn.init.constant_(self.gate.bias, -2.5)
+
+    @classmethod
+    @torch.no_grad()
+    def restored(cls, bundle: Bundle, width: int, earlier: Inventory, inventory: Inventory) -> SpanHead:
+        """A compiled network's head, for another inventory. A label that it lacks starts out unlikely."""
+        gate, match, hidden = (bundle.metadata[part] for part in ("gate", "match", "hidden"))
+        head = cls(width, len(inventory.tags), len(inventory.chains), gate, match, hidden)
+        (before, bias), (after, _) = (restored_layer(bundle, side, width) for side in ("before", "after"))
+        head.boundary.weight.copy_(torch.cat([before, after], 1) / head._scales()[:, None])
+        head.boundary.bias.copy_(bias / head._scales())
+        gates = torch.from_numpy(bundle.arrays["gate"].astype(np.float32))
+        head.gate.load_state_dict({"weight": gates[None, :-1], "bias": gates[-1:]})
+        tags = [earlier.tag_numbers.get(tag, -1) for tag in inventory.tags]
+        chains = [earlier.chain_numbers.get(chain, -1) for chain in inventory.chains]
+        for layer, name, numbers in (head.tag, "tag", tags), (head.label, "label", chains):
+            weight, bias = restored_layer(bundle, name, layer.in_features)
+            known = torch.tensor(numbers) >= 0
+            layer.weight.copy_(weight[numbers] * known[:, None])
+            layer.bias.copy_(torch.where(known, bias[numbers], _UNLIKELY))
+        return head
+
+    def _scales(self) -> Tensor:
+        """The compiled head has the matched units' scale in its weights."""
+        gate, match, _ = self.parts
+        scale = torch.ones(self.boundary.out_features)
+        scale[gate : gate + match] = match**-0.5
+        return scale
 
     def scores(self, vectors: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         """Return gate logits by (sentence, start, end), and the label units of left and right ends."""
@@ -65,8 +95,7 @@ class SpanHead(nn.Module):
     def export(self) -> Bundle:
         """The head's share of a compiled network's bundle."""
         gate, match, hidden = self.parts
-        scale = torch.ones(self.boundary.out_features)
-        scale[gate : gate + match] = match**-0.5
+        scale = self._scales()
         before, after = (self.boundary.weight * scale[:, None]).chunk(2, 1)
         sizes = {"tags": self.tag.out_features, "chains": self.label.out_features}
         arrays = {

@@ -1,0 +1,9 @@
+from headwise.guide._spelling import Speller
+from headwise.storage import Bundle
+
+class Scorer:
+    def __init__(self, bundle: Bundle, speller: Speller, share: float) -> None: ...
+    @property
+    def tags(self) -> int: ...
+    @property
+    def chains(self) -> int: ...
