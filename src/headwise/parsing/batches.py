@@ -40,8 +40,8 @@ class BatchParser:
         return self.kbest is None and self.details == Details()
 
     def arrays(self, batch: TokenBatch) -> ParsedBatch:
-        """The best trees, with no object for a token."""
-        return self.parser._engine.parse(batch)
+        """The best trees, with no object for a token, and perhaps no scores."""
+        return self.parser._engine.parse(batch, scored=False)
 
     def lists(self, source: TokenBatch | Lattice) -> list[list[Parse]]:
         """The parses of each sentence, the best first."""

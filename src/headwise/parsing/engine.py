@@ -37,6 +37,7 @@ class Engine:
         self.longest = LONGEST_SENTENCE if network else LONGEST_COARSE
         self.batch_tokens = preset.batch_tokens
         self.chart = Chart(model.lexicalized.compiled, preset.search)
+        self._hurried_chart = Chart(model.lexicalized.compiled, replace(preset.search, skip_certain=True))
         self.wide_chart = Chart(model.lexicalized.compiled, preset.wide)
         if network is None:
             self.coarse = load_grammars(model.bundle.section("coarse"), model.inventory, preset.pruning)
@@ -70,15 +71,23 @@ class Engine:
             table = self._with_given_tags(table, batch.tags)
         return table if self.network else self.coarse.table(table, words)
 
-    def parse(self, batch: TokenBatch) -> ParsedBatch:
+    def parse(self, batch: TokenBatch, *, scored: bool = True) -> ParsedBatch:
+        """If not `scored`, the trees are the same, but some may lack their scores and their marks."""
         bounds, words = segment_bounds(batch, self.longest), self.words(batch)
-        return self.finish(batch, bounds, self.table(batch, bounds, words), words)
+        return self.finish(batch, bounds, self.table(batch, bounds, words), words, scored=scored)
 
     def finish(
-        self, batch: TokenBatch, bounds: NDArray[np.int32], table: SpanTable, words: NDArray[np.int32]
+        self,
+        batch: TokenBatch,
+        bounds: NDArray[np.int32],
+        table: SpanTable,
+        words: NDArray[np.int32],
+        *,
+        scored: bool = True,
     ) -> ParsedBatch:
         """Search the table, and see that every sentence has one tree over all its tokens."""
-        rows, trees = self.chart.parse(table, words)
+        chart = self._hurried_chart if self.preset.hurries and not scored else self.chart
+        rows, trees = chart.parse(table, words)
         if len(bounds) > len(batch.bounds) or (trees["status"] == NO_TREE).any():
             rows, trees = self._mended(batch, bounds, table, rows, trees)
         return self.result(batch, rows, trees)

@@ -33,9 +33,10 @@ class Model:
         self.symbols = Symbols(self.inventory, self.profile)
         self.lexicalized = LexicalizedModel(bundle.section("lexicalized"), self.symbols)
         self.guides = Guides(bundle) if Guides.present(bundle) else None
-        self.presets = (
-            settings.GUIDED if self.guides else settings.PUBLISHED if published else settings.COUNTS
-        )
+        self.presets = settings.PUBLISHED if published else settings.COUNTS
+        if self.guides:
+            with bundle.reading():
+                self.presets = settings.guided(bundle.metadata.get("search"))
 
     @cached_property
     def tagger(self) -> HmmTagger:
@@ -55,7 +56,9 @@ class Model:
                 f"{self.bundle.source} predicts no function tags. Train it with --function-tags, on trees that "
                 "have them."
             )
-        return FunctionTagger(self.bundle.section("function_tags"))
+        return FunctionTagger(
+            self.bundle.section("function_tags"), self.guides and self.guides.network("default")
+        )
 
     @cached_property
     def trace_model(self) -> LexicalizedModel:

@@ -6,7 +6,9 @@ All figures were tuned on the development part of MASC.
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from headwise.parsing.coarse.grammar import Pruning
 
@@ -37,6 +39,7 @@ class Preset:
     tag_cutoff: float  # the least probability of a tag that the span table holds
     pruning: Pruning = field(default_factory=Pruning)  # for the coarse pass
     batch_tokens: int = 2048
+    hurries: bool = False  # whether, for brackets alone, the chart passes over sentences that have only one
     sharpness: float = 1.0  # scores are multiplied by this before they are read as log weights in a forest
     calibration: tuple[float, ...] = (1, 0, 1, 0)  # see confidence.py; `--dev` fits a model's own
 
@@ -44,17 +47,61 @@ class Preset:
         return replace(self, search=replace(self.search, **changes))  # type: ignore[arg-type]
 
 
-def _guided(margin: float, width: int, model_weight: float, batch_tokens: int) -> Preset:
-    wide = Search(7, 3, 4, model_weight, span_weight=1, tag_weight=1, child_beam=6, span_cutoff=math.exp(-8))
-    search = replace(
-        wide,
-        margin=margin,
-        beam=margin,
-        width=width,
-        child_beam=2 * margin + 1,
-        span_cutoff=math.exp(-margin - 1),
-    )
-    return Preset(search, wide, 0.05, batch_tokens=batch_tokens)
+class Reach(NamedTuple):
+    """What differs between the guided presets' searches. A model stores one for each."""
+
+    margin: float
+    width: int
+    model_weight: float
+
+
+THREE_GUIDES = {
+    "fast": Reach(margin=0.4, width=1, model_weight=0.3),
+    "default": Reach(margin=1.2, width=2, model_weight=0.3),
+    "accurate": Reach(margin=2, width=3, model_weight=0.2),
+}
+ONE_GUIDE = {
+    "fast": Reach(margin=0.6, width=1, model_weight=0.3),
+    "default": Reach(margin=2.5, width=3, model_weight=0.3),
+    "accurate": Reach(margin=4, width=4, model_weight=0.3),
+}
+# For the first release's models, which store none.
+_UNSTORED = {**ONE_GUIDE, "accurate": Reach(margin=2, width=3, model_weight=0.25)}
+_BATCH_TOKENS = {
+    "fast": 16384,
+    "default": 12288,
+    "accurate": 2048,
+}  # about a fifth of a second's work, or more
+_WIDEST_MARGIN = 7  # a forest's
+
+
+def guided(stored: Mapping[str, Sequence[float]] | None) -> dict[str, Preset]:
+    """The presets of a model with guides, from the reaches that it stores."""
+    presets = {}
+    for name, batch_tokens in _BATCH_TOKENS.items():
+        margin, width, model_weight = (stored or _UNSTORED)[name]
+        if not (0 <= margin <= _WIDEST_MARGIN and width in range(1, 65) and 0 <= model_weight <= 100):
+            raise ValueError("the search settings are impossible")
+        wide = Search(
+            margin=_WIDEST_MARGIN,
+            beam=3,
+            width=4,
+            model_weight=model_weight,
+            span_weight=1,
+            tag_weight=1,
+            child_beam=6,
+            span_cutoff=math.exp(-_WIDEST_MARGIN - 1),
+        )
+        search = replace(
+            wide,
+            margin=margin,
+            beam=margin,
+            width=int(width),
+            child_beam=2 * margin + 1,
+            span_cutoff=math.exp(-margin - 1),
+        )
+        presets[name] = Preset(search, wide, tag_cutoff=0.05, batch_tokens=batch_tokens, hurries=bool(stored))
+    return presets
 
 
 def _coarse(search: Search, pruning: Pruning) -> Preset:
@@ -74,11 +121,6 @@ def _published(margin: float) -> Preset:
     )
 
 
-GUIDED = {
-    "fast": _guided(0.6, 1, 0.3, 16384),
-    "default": _guided(2.5, 3, 0.3, 8192),
-    "accurate": _guided(2, 3, 0.25, 2048),
-}
 COUNTS = {
     "fast": _counts(3, 1e-2, 3e-4),
     "default": _counts(4, 3e-3, 1e-4),

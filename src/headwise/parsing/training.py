@@ -10,16 +10,18 @@ from typing import Any
 from headwise._core.collector import collector_paused
 from headwise._core.presets import PRESETS
 from headwise.errors import InputError
+from headwise.guide import Guides
 from headwise.parsing.coarse.training import Binarised, CoarseTrainer
 from headwise.parsing.details.confidence import fit_calibration
 from headwise.parsing.details.sentence import Sentence
 from headwise.parsing.engine import Engine
 from headwise.parsing.forest import Forest
 from headwise.parsing.generative.annotation import Annotation
-from headwise.parsing.generative.kinds import KINDS, Kind
+from headwise.parsing.generative.kinds import KINDS, LEAN, Kind
 from headwise.parsing.generative.lexicalized import LexicalizedModel, word_numbers
 from headwise.parsing.generative.symbols import Symbols
 from headwise.parsing.model import Model
+from headwise.parsing.settings import ONE_GUIDE, THREE_GUIDES
 from headwise.spans.inventory import Bracketing, Inventory
 from headwise.storage import Bundle, StrPath
 from headwise.tagging.trigram.hmm_tagger import HmmTagger
@@ -70,6 +72,7 @@ def train_parser(
     dev: Iterable[Tree] | None = None,
     guides: Callable[[Treebank, Inventory], Bundle] | None = None,
     inventory: Inventory | None = None,
+    function_tags: bool = False,
     **options: Any,
 ) -> Bundle:
     """A whole model. `guides` trains its networks, if it is to have any; `options` are `train_counts`'s."""
@@ -82,6 +85,17 @@ def train_parser(
         bundle = train_counts(treebank, kind, inventory, compact=guides is not None, **options)
     if guides is not None:
         bundle.sections["guides"] = guides(treebank, inventory)
+        bundle.metadata["search"] = (
+            THREE_GUIDES if "accurate" in bundle.sections["guides"].sections else ONE_GUIDE
+        )
+    if function_tags:
+        from headwise.parsing.details.function_tags import FunctionTagger
+
+        with collector_paused():
+            guide = Guides(bundle).network("default") if guides else None
+            bundle.sections["function_tags"] = FunctionTagger.train(
+                treebank.raw, treebank.profile, guide
+            ).bundle
     if held_out is not None:
         calibrate(bundle, held_out)
     return bundle
@@ -110,14 +124,14 @@ def train_counts(
     inventory: Inventory,
     *,
     classes: Mapping[str, str] | None = None,
-    function_tags: bool = False,
     traces: bool = False,
     compact: bool = False,
 ) -> Bundle:
     """All of a parser but its guides. `compact` leaves out what a model with a guide has little use for."""
     symbols = Symbols(inventory, treebank.profile)
     words = [sentence.words for sentence in treebank.sentences]
-    lexicalized = treebank.lexicalized(symbols, KINDS[kind], classes, _COMPACT_GAIN * compact)
+    chosen = LEAN if compact and kind == "counts" else KINDS[kind]
+    lexicalized = treebank.lexicalized(symbols, chosen, classes, _COMPACT_GAIN * compact)
     coarse = CoarseTrainer(
         Binarised(treebank.plain, inventory, treebank.profile),
         word_numbers(lexicalized.vocabulary, treebank.batch),
@@ -132,10 +146,6 @@ def train_counts(
         "coarse": coarse.bundle(0 if compact else _LATENT_GRAMMARS if kind == "counts" else 1),
         "tagger": tagger.bundle,
     }
-    if function_tags:
-        from headwise.parsing.details.function_tags import FunctionTagger
-
-        sections["function_tags"] = FunctionTagger.train(treebank.raw, treebank.profile).bundle
     if traces and not lexicalized.has_gaps:
         sections["traces"] = treebank.lexicalized(symbols, KINDS["model3"], least_gain=_TRACE_GAIN).bundle
     roots = Counter(sentence.spans[0, len(sentence.words)][-1] for sentence in treebank.sentences)

@@ -108,7 +108,7 @@ cdef int choose_children(
     unit.best_count = sweep.plan.count - free
     unit.best = <int32_t*>arena_take(arena, unit.best_count, sizeof(int32_t))
     memcpy(unit.best, scratch + free, unit.best_count * sizeof(int32_t))
-    if unit.child_count > unit.best_count or (unit.count > 1 and within(sweep.plan, unit, 1, margin)):
+    if unit.child_count > unit.best_count:
         sweep.plan.ambiguous = True
     return 0
 
@@ -159,6 +159,10 @@ cdef int make_plan(
     plan.root = plan.count - 1
     unit.regret = 0
     for i in range(plan.root, -1, -1):
-        if plan.units[i].is_span and plan.units[i].regret <= margin:
-            choose_children(&sweep, i, margin, scratch, arena)
+        unit = plan.units + i
+        if unit.regret <= margin:
+            if unit.is_span:
+                choose_children(&sweep, i, margin, scratch, arena)
+            if unit.count > 1 and within(plan, unit, 1, margin):
+                plan.ambiguous = True
     return 0

@@ -24,6 +24,9 @@ from headwise.parsing.generative._events cimport (
 )
 
 
+cdef enum:
+    LEAST_SCORE = -92  # about the log of 1e-40. Only a damaged table gives less, or more than 1.
+
 cdef struct MemoC:
     uint64_t key
     double value
@@ -55,7 +58,7 @@ cdef inline double event_score(ScorerC* scorer, int table, const RowC* row, int3
         table_resolve(model.tables[table], row.at, &context)
         base = context_probability(model.tables[table], &context, outcome, base)
         memo.key = key
-        memo.value = log(base) if 1e-40 < base < 2 else -92
+        memo.value = log(base) if 1e-40 < base < 2 else LEAST_SCORE
     return memo.value
 
 

@@ -5,7 +5,7 @@ head, the two sides are built outwards separately, since the model makes them in
 is made once, so the same steps serve for a forest.
 """
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN, isnan
 from libc.stdint cimport int32_t
 from libc.stdlib cimport free
 
@@ -207,6 +207,10 @@ cdef int fill_leaves(SearchC* work, const UnitC* unit) except -1 nogil:
     return 0
 
 
+cdef inline double item_merit(SearchC* work, int32_t item) noexcept nogil:
+    return work.settings.model_weight * prior_score(&work.scorer, work.nodes[item].phrase) + work.nodes[item].score
+
+
 cdef void apply_beam(SearchC* work, UnitC* unit) noexcept nogil:
     """Phrases compete by their score times the prior. The best without a gap always stays."""
     cdef double merits[MOST_RANKED]
@@ -216,10 +220,12 @@ cdef void apply_beam(SearchC* work, UnitC* unit) noexcept nogil:
     unit.merit = -INFINITY
     if not count:
         return
+    if count == 1:  # It has no rival, so its merit can wait until `narrow_children` needs it.
+        unit.merit = NAN
+        return
     count = min(count, <int>MOST_RANKED)
     for i in range(count):
-        merits[i] = work.settings.model_weight * prior_score(&work.scorer, work.nodes[items[i]].phrase)
-        ranked[i] = merits[i] = merits[i] + work.nodes[items[i]].score
+        ranked[i] = merits[i] = item_merit(work, items[i])
         if not work.nodes[items[i]].phrase.gap and work.nodes[items[i]].phrase.label != work.model.base_np:
             if safe < 0 or merits[i] > merits[safe]:
                 safe = i
@@ -236,10 +242,14 @@ cdef void narrow_children(SearchC* work, UnitC* unit) noexcept nogil:
     """Judge the span's children again, now by their merits, in which the model has had its say."""
     cdef double* forward = work.sums
     cdef double* backward = work.sums + work.plan.length + 1
-    cdef const UnitC* child
+    cdef UnitC* child
     cdef int32_t i, best = 0, kept = 0
     if unit.child_count <= unit.best_count:
         return
+    for i in range(unit.child_count):
+        child = work.plan.units + unit.children[i]
+        if isnan(child.merit):
+            child.merit = item_merit(work, work.items.items[child.first_item])
     for i in range(unit.start, unit.end + 1):
         forward[i] = backward[i] = -INFINITY
     forward[unit.start] = backward[unit.end] = 0

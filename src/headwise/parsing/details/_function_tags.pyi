@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from headwise.trees import Tree
 
 N_FEATURES: int
+N_ROLES: int
 MAX_TAGS: int
 MAX_CHOICES: int
 
@@ -32,10 +33,11 @@ class Choices:
     ) -> None: ...
     def choose(
         self,
-        features: bytearray,
+        features: NDArray[np.uint32],
         categories: list[int],
         weights: NDArray[np.int8],
         scale: float,
         biases: NDArray[np.float32],
         threshold: float,
+        added: NDArray[np.float32] | None,
     ) -> list[int]: ...

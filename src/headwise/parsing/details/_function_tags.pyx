@@ -8,7 +8,7 @@ training, its *choices*; a choice scores the sum of its tags' scores, plus a bia
 import numpy as np
 
 cimport cython
-from cpython.unicode cimport PyUnicode_READ_CHAR
+from cpython.unicode cimport PyUnicode_ReadChar
 from libc.math cimport copysignf, expf, fabsf, sqrtf
 from libc.stdint cimport int8_t, int32_t, uint32_t, uint64_t
 from libc.stdlib cimport free
@@ -22,10 +22,12 @@ cdef enum:
     OWN_FEATURES = 48  # learnt apart for each category
     SHARED_FEATURES = 6  # learnt for all together: "last week" is a time in any phrase
     FEATURES = OWN_FEATURES + SHARED_FEATURES
+    ROLES = 5  # words whose vectors describe a phrase: see `place_words`
     TAGS = 64
     CHOICES = 128
 
 N_FEATURES = FEATURES
+N_ROLES = ROLES
 MAX_TAGS = TAGS
 MAX_CHOICES = CHOICES
 
@@ -34,22 +36,23 @@ cdef float BIAS_RATE = 0.005
 cdef float SMALL = 0.02
 
 
-cdef struct WordC:
+cdef struct SpeltC:
     uint64_t form  # in lower case
     uint64_t stem
     uint64_t suffix
     uint64_t shape
     uint64_t tag
 
-cdef struct NodeC:  # Links are indices into the array of nodes, where 0 is a blank node that means "none".
+cdef struct PhraseNodeC:  # Links are indices into the array of nodes, where 0 is a blank node that means "none".
     uint64_t label
     uint64_t rule  # the children's labels
-    WordC own  # of a preterminal
+    SpeltC own  # of a preterminal
     int32_t parent, left, right, first_child, head_child
     int32_t head  # the preterminal that heads the phrase
     int32_t content  # the same, but the noun after a preposition, and the verb after an auxiliary
     int32_t first, last  # preterminals
     int32_t before, after  # of a preterminal: its neighbours in the sentence
+    int32_t token  # of a preterminal: its place in the sentence
     int32_t offset  # from the parent's head child, in siblings
     bint is_phrase
 
@@ -62,11 +65,11 @@ cdef uint64_t hash_text(str text, Py_ssize_t start) except? 0:
     cdef uint64_t key = 1
     cdef Py_ssize_t i
     for i in range(max(start, 0), len(text)):
-        key = key * 0x100000001B3ULL + <uint64_t>PyUnicode_READ_CHAR(text, i)
+        key = key * 0x100000001B3ULL + <uint64_t>PyUnicode_ReadChar(text, i)
     return scramble(key)
 
 
-cdef int describe_word(WordC* word, str form, str tag) except -1:
+cdef int describe_word(SpeltC* word, str form, str tag) except -1:
     cdef Py_UCS4 character
     cdef int digits = 0
     for character in form:
@@ -81,34 +84,37 @@ cdef int describe_word(WordC* word, str form, str tag) except -1:
 
 
 def describe(list nodes, head_child, normal_form, content_labels):
-    """Return the features of each phrase among a plain tree's nodes, which are in preorder, as bytes."""
-    cdef NodeC* table = NULL
+    """For each phrase among a plain tree's nodes, which are in preorder: its features, then its words' places."""
+    cdef PhraseNodeC* table = NULL
     cdef size_t capacity = 0
-    cdef Py_ssize_t n = len(nodes), i, phrases = 0
+    cdef Py_ssize_t n = len(nodes), i, phrases = 0, tokens = 0
     cdef uint32_t* out
-    if not reserve(&table, &capacity, n + 1, sizeof(NodeC)):
+    if not reserve(&table, &capacity, n + 1, sizeof(PhraseNodeC)):
         raise MemoryError
     try:
-        memset(table, 0, (n + 1) * sizeof(NodeC))
+        memset(table, 0, (n + 1) * sizeof(PhraseNodeC))
         link(table, nodes, head_child, normal_form, content_labels)
         for i in range(1, n + 1):
             phrases += table[i].is_phrase
-        result = bytearray(phrases * FEATURES * sizeof(uint32_t))
+            table[i].token = tokens
+            tokens += not table[i].is_phrase
+        result = bytearray(phrases * (FEATURES + ROLES) * sizeof(uint32_t))
         out = <uint32_t*><char*>result
         for i in range(1, n + 1):
             if table[i].is_phrase:
                 fill(table, &table[i], out)
-                out += FEATURES
+                place_words(table, &table[i], out + FEATURES)
+                out += FEATURES + ROLES
         return result
     finally:
         free(table)
 
 
-cdef int link(NodeC* table, list nodes, head_child, normal_form, content_labels) except -1:
+cdef int link(PhraseNodeC* table, list nodes, head_child, normal_form, content_labels) except -1:
     """Fill the table from the last node to the first, so that children come before their parent."""
     cdef list waiting = []  # nodes whose parent is yet to come; the leftmost is last
     cdef tuple children
-    cdef NodeC* node
+    cdef PhraseNodeC* node
     cdef int32_t i, position, head, child, previous, following = 0
     for i in range(len(nodes), 0, -1):
         node, source = &table[i], nodes[i - 1]
@@ -145,16 +151,23 @@ cdef int link(NodeC* table, list nodes, head_child, normal_form, content_labels)
     return 0
 
 
-cdef void fill(const NodeC* table, const NodeC* node, uint32_t* out) noexcept nogil:
-    cdef const NodeC* parent = &table[node.parent]
-    cdef const NodeC* above = &table[parent.parent]
-    cdef const NodeC* left = &table[node.left]
-    cdef const NodeC* right = &table[node.right]
-    cdef const WordC* head = &table[node.head].own
-    cdef const WordC* content = &table[node.content].own
-    cdef const WordC* governor = &table[parent.head].own
-    cdef const WordC* first = &table[node.first].own
-    cdef const WordC* last = &table[node.last].own
+cdef void place_words(const PhraseNodeC* table, const PhraseNodeC* node, uint32_t* out) noexcept nogil:
+    cdef int32_t[ROLES] words = [node.first, node.last, node.head, node.content, table[node.parent].head]
+    cdef int i
+    for i in range(ROLES):
+        out[i] = table[words[i]].token
+
+
+cdef void fill(const PhraseNodeC* table, const PhraseNodeC* node, uint32_t* out) noexcept nogil:
+    cdef const PhraseNodeC* parent = &table[node.parent]
+    cdef const PhraseNodeC* above = &table[parent.parent]
+    cdef const PhraseNodeC* left = &table[node.left]
+    cdef const PhraseNodeC* right = &table[node.right]
+    cdef const SpeltC* head = &table[node.head].own
+    cdef const SpeltC* content = &table[node.content].own
+    cdef const SpeltC* governor = &table[parent.head].own
+    cdef const SpeltC* first = &table[node.first].own
+    cdef const SpeltC* last = &table[node.last].own
     cdef uint64_t second = table[table[node.first].after].own.form
     cdef uint64_t before = table[table[node.first].before].own.form
     cdef uint64_t after = table[table[node.last].after].own.form
@@ -308,34 +321,40 @@ cdef class Choices:
 
     def choose(
         self,
-        bytearray features not None,
+        const uint32_t[:, ::1] features not None,
         list categories not None,
         const int8_t[::1] weights,
         float scale,
         const float[::1] biases,
         float threshold,
+        const float[:, ::1] added,
     ):
-        """For each phrase, the choice whose tags are furthest above `threshold`; -1 if its category is."""
+        """For each phrase, the choice whose tags are furthest above `threshold`; -1 if its category is.
+
+        `added` is None, or has further scores for each phrase's tags.
+        """
         cdef int32_t[TAGS] sums
         cdef float[TAGS] by_tag
         cdef float[CHOICES] by_choice
-        cdef const uint32_t* row = <const uint32_t*><char*>features
+        cdef Py_ssize_t phrase
         cdef const int8_t* found
         cdef Py_ssize_t category, feature, tag, choice, best, i, n_tags = self.n_tags
         cdef float gain, best_gain
         cdef list chosen = []
-        if <size_t>len(features) != len(categories) * FEATURES * sizeof(uint32_t):
+        if features.shape[0] != len(categories) or features.shape[1] < FEATURES:
             raise ValueError("the features are not those of these phrases")
-        for category in categories:
+        if added is not None and (added.shape[0] != len(categories) or added.shape[1] < n_tags):
+            raise ValueError("the scores are not those of these phrases")
+        for phrase, category in enumerate(categories):
             best, best_gain = -1, -1e30
             if category >= 0:
                 memset(sums, 0, sizeof(sums))
                 for feature in range(FEATURES):
-                    found = &weights[home(row[feature], weights.shape[0])]
+                    found = &weights[home(features[phrase, feature], weights.shape[0])]
                     for tag in range(n_tags):
                         sums[tag] += found[tag]
                 for tag in range(n_tags):
-                    by_tag[tag] = scale * sums[tag]
+                    by_tag[tag] = scale * sums[tag] + (0 if added is None else added[phrase, tag])
                 self.infer(category, &biases[0], by_tag, by_choice)
                 for choice in range(self.categories[category], self.categories[category + 1]):
                     gain = 0
@@ -344,7 +363,6 @@ cdef class Choices:
                     if gain > best_gain:
                         best, best_gain = choice, gain
             chosen.append(best)
-            row += FEATURES
         return chosen
 
 

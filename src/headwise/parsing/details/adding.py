@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from headwise.parsing.constraints import Constraints
 from headwise.parsing.details.confidence import add_confidence
 from headwise.parsing.details.given_trees import find_traces, insert_traces
@@ -31,7 +34,13 @@ class Details:
     def parse(self, engine: Engine, batch: TokenBatch) -> list[Parse]:
         if self.confidence:
             return [self.alternatives(engine, batch.slice(i, i + 1), 1)[0] for i in range(len(batch))]
-        return [self.decorated(engine.model, parse) for parse in engine.parse(batch).parses()]
+        parses = engine.parse(batch).parses()
+        if not self.function_tags:
+            return [self.decorated(engine.model, parse) for parse in parses]
+        read = engine.model.function_tagger.read(batch)
+        return [
+            self.decorated(engine.model, parse, words) for parse, words in zip(parses, read, strict=False)
+        ]
 
     def alternatives(
         self, engine: Engine, batch: TokenBatch, count: int, constraints: Constraints | None = None
@@ -51,12 +60,12 @@ class Details:
                     parse._confidence = float(not batch.n_tokens)
         return [self.decorated(engine.model, parse) for parse in parses]
 
-    def decorated(self, model: Model, parse: Parse) -> Parse:
+    def decorated(self, model: Model, parse: Parse, words: NDArray[np.float32] | None = None) -> Parse:
         """Both models read the plain tree, so both run before either changes it."""
         traces = find_traces(model.trace_model, parse.tree) if self.traces else []
         if self.function_tags:
             for node, tags in zip(
-                parse.tree.subtrees(), model.function_tagger.predict(parse.tree), strict=True
+                parse.tree.subtrees(), model.function_tagger.predict(parse.tree, words), strict=True
             ):
                 node.label = "-".join((node.label, *tags))
             # Function tags are what defines a complement, so they overrule the chart's guess.

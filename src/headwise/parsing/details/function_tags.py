@@ -10,8 +10,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from headwise.parsing.details._function_tags import MAX_CHOICES, MAX_TAGS, N_FEATURES, Choices, describe
+from headwise.guide._network import Network
+from headwise.guide.phrase_head import OUTPUTS, PhraseHead, word_vectors
+from headwise.parsing.details._function_tags import (
+    MAX_CHOICES,
+    MAX_TAGS,
+    N_FEATURES,
+    N_ROLES,
+    Choices,
+    describe,
+)
 from headwise.storage import Bundle
+from headwise.text.batch import TokenBatch
 from headwise.text.forms import normal_form
 from headwise.trees import Profile, Tree, _walk, normalise
 
@@ -22,15 +32,24 @@ _EPOCHS = 3
 _MIN_STEPS = 2_000  # so that a handful of trees is learnt too
 _RATE = 0.12
 _THRESHOLD = 0.36  # the probability at which a tag is worth giving
+_SHAPE_FEATURES = [
+    0,
+    1,
+    3,
+    6,
+    10,
+]  # those of `describe` that a guide's vectors lack: the labels around the phrase
+_LINEAR_SHARE, _GUIDE_SHARE = 0.5, 0.6  # of the two classifiers' scores, where there are two
 
 
 class FunctionTagger:
     """Chooses each phrase's function tags from its words and its place in the tree.
 
+    A linear classifier reads features of the tree. With a guide, a small network on its vectors joins in.
     It is read-only, and so safe to share between threads.
     """
 
-    def __init__(self, bundle: Bundle) -> None:
+    def __init__(self, bundle: Bundle, guide: Network | None = None) -> None:
         self.bundle = bundle
         with bundle.reading():
             self._profile = Profile(bundle.metadata["profile"])
@@ -41,11 +60,18 @@ class FunctionTagger:
         if not (0 < self._scale < 1e6 and (abs(self._biases) < 1e6).all()):
             raise bundle.damaged("the weights of its function tags are impossible")
         self._content_labels = _content_labels(self._profile)
+        self._head = None
+        if "head" in bundle.sections:
+            if guide is None:
+                raise bundle.damaged("its function tags need a guide")
+            self._head = PhraseHead(bundle.section("head"), guide, N_ROLES)
+            self._scale *= _LINEAR_SHARE
 
     @classmethod
-    def train(cls, trees: Iterable[Tree], profile: Profile) -> FunctionTagger:
+    def train(cls, trees: Iterable[Tree], profile: Profile, guide: Network | None = None) -> FunctionTagger:
         """Learn from trees as the treebank has them. Only the 64 commonest tags are learnt."""
-        features, seen = _describe(trees, profile)
+        described, seen, words = _describe(trees, profile)
+        features = np.ascontiguousarray(described[:, :N_FEATURES])
         counts = Counter(seen)
         labels = _commonest(counts)
         inventory = _Inventory(labels)
@@ -64,25 +90,51 @@ class FunctionTagger:
 
         scale = max(float(np.abs(weights).max()), 1e-3) / 127
         metadata = {"profile": profile.to_dict(), "labels": labels, "scale": scale}
-        return cls(Bundle(metadata, {**_pack(weights / scale), "biases": biases}))
+        bundle = Bundle(metadata, {**_pack(weights / scale), "biases": biases})
+        if guide is not None and len(examples):
+            from headwise.guide.training.phrase_head import Answers, Phrases, train_phrase_head
+
+            rows = described[examples]
+            phrases = Phrases(
+                rows[:, N_FEATURES:].astype(np.int32), rows[:, _SHAPE_FEATURES], answers[examples]
+            )
+            holds = np.zeros((len(labels), OUTPUTS), np.float32)
+            for row, tags in zip(holds, inventory.tag_sets, strict=True):
+                row[[inventory.tags.index(tag) for tag in tags]] = 1
+            vectors = word_vectors(guide, TokenBatch.from_tokens(words, escaped=False))
+            choices = Answers(holds, biases, np.array(category_of, np.int32))
+            bundle.sections["head"] = train_phrase_head(vectors, phrases, choices)
+        return cls(bundle, guide)
 
     @property
     def tags(self) -> list[str]:
         """The function tags that it knows; none, if its treebank had none."""
         return list(self._inventory.tags)
 
-    def predict(self, tree: Tree) -> list[tuple[str, ...]]:
+    def read(self, batch: TokenBatch) -> Sequence[NDArray[np.float32] | None]:
+        """What `predict` needs to know of each sentence's words. It is faster to ask for many at once."""
+        return np.split(self._head.words(batch), batch.bounds[1:-1]) if self._head else [None] * len(batch)
+
+    def predict(self, tree: Tree, words: NDArray[np.float32] | None = None) -> list[tuple[str, ...]]:
         """The tags of each node of a plain tree, in the order of `tree.subtrees()`. A word has none."""
         inventory = self._inventory
         nodes = _walk.preorder(tree)
         phrases = [number for number, node in enumerate(nodes) if not node.is_preterminal]
+        described = _rows(describe(nodes, self._profile.head_child, normal_form, self._content_labels))
+        added = None
+        if self._head and len(phrases) < len(nodes):
+            if words is None:
+                words = self._head.words(TokenBatch.from_tokens([tree.leaves()], escaped=False))
+            places = described[:, N_FEATURES:].astype(np.int32)
+            added = self._head.scores(words, places, described[:, _SHAPE_FEATURES]) * np.float32(_GUIDE_SHARE)
         chosen = inventory.choices.choose(
-            describe(nodes, self._profile.head_child, normal_form, self._content_labels),
+            described,
             [inventory.categories.get(nodes[number].label, -1) for number in phrases],
             self._weights,
             self._scale,
             self._biases,
             _THRESHOLD,
+            added,
         )
         tags: list[tuple[str, ...]] = [()] * len(nodes)
         for number, choice in zip(phrases, chosen, strict=True):
@@ -125,19 +177,29 @@ def _unpack(bundle: Bundle) -> NDArray[np.int8]:
     return weights
 
 
-def _describe(trees: Iterable[Tree], profile: Profile) -> tuple[NDArray[np.uint32], list[str]]:
-    """The features and the whole label of every phrase."""
+def _rows(described: bytearray) -> NDArray[np.uint32]:
+    return np.frombuffer(described, np.uint32).reshape(-1, N_FEATURES + N_ROLES)
+
+
+def _describe(
+    trees: Iterable[Tree], profile: Profile
+) -> tuple[NDArray[np.uint32], list[str], list[list[str]]]:
+    """The description and the whole label of every phrase, and each tree's words, among which places count on."""
     content_labels = _content_labels(profile)
-    features = bytearray()
-    labels = []
+    described = bytearray()
+    labels, words, tokens = [], [], 0
     for tree in trees:
         nodes = _walk.preorder(normalise(tree, profile, keep_function_tags=True))
         for node in nodes:
             if not node.is_preterminal:  # `normalise` made this node anew, so it is ours to change
                 labels.append(node.label)
                 node.label = profile.split_label(node.label)[0]
-        features += describe(nodes, profile.head_child, normal_form, content_labels)
-    return np.frombuffer(features, np.uint32).reshape(-1, N_FEATURES), labels
+        own = describe(nodes, profile.head_child, normal_form, content_labels)
+        _rows(own)[:, N_FEATURES:] += np.uint32(tokens)
+        described += own
+        words.append(nodes[0].leaves())
+        tokens += len(words[-1])
+    return _rows(described), labels, words
 
 
 def _commonest(counts: Counter[str]) -> list[str]:
