@@ -2,7 +2,8 @@
 
     python benchmarks/retrieval.py [cranfield] [reuters] [--all]
 
-Needs the corpora that HEADWISE_DATA names. Without --all, it takes every fourth Reuters story.
+Needs the corpora that HEADWISE_DATA names. The default is Cranfield. Reuters takes about half a minute
+on every fourth story, or several minutes with --all.
 """
 
 import json
@@ -139,5 +140,5 @@ def reuters():
 
 
 if __name__ == "__main__":
-    for name in [name for name in sys.argv[1:] if name != "--all"] or ["cranfield", "reuters"]:
+    for name in [name for name in sys.argv[1:] if name != "--all"] or ["cranfield"]:
         {"cranfield": cranfield, "reuters": reuters}[name]()

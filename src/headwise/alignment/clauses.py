@@ -220,7 +220,7 @@ def _search(lengths: list[list[float]], links: Counter[tuple[int, int]]) -> list
                 continue
             offer((state, (i + 1, mask), (i,), (), math.log(PRIORS[0, 1])))
             for group, skipped in _choices(mask, targets):
-                for own in ((i,), (i, i + 1))[: sources - i]:
+                for own in (tuple(range(i, stop)) for stop in (i + 1, i + 2) if stop <= sources):
                     score = _bead_score(own, group, lengths, total, links) + _SKIP * skipped
                     offer((state, (own[-1] + 1, mask | sum(1 << j for j in group)), own, group, score))
 

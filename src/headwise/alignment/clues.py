@@ -167,7 +167,8 @@ class ClueFinder:
             order = order[best[pairs[side, order]] == order]
         # Like the other odds, those of a miss are the mean of the two directions'.
         lost = np.minimum(np.log((1 - rates[:, order]) / (1 - chances[:, order])), 0) / 2
-        clues, misses = [], []
+        clues = []
+        misses: list[NDArray[Any]] = []
         for side, postings in enumerate(self._postings):
             numbers = np.full(self._size, -1)
             numbers[pairs[side, order]] = np.arange(len(order))

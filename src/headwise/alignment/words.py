@@ -9,7 +9,6 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
@@ -20,6 +19,7 @@ from numpy.typing import NDArray
 from headwise.alignment._links import estimate
 from headwise.alignment.bitext import Bitext, Tokens
 from headwise.errors import HeadwiseWarning, InputError
+from headwise.estimation.counting.corpus import Block
 
 if TYPE_CHECKING:
     from headwise.lm import LanguageModel
@@ -215,8 +215,8 @@ class WordAligner:
 
         model = self._language_model if language_model is None else language_model
         bitext, choices = self._bitext, []
-        for token in sentence.split() if isinstance(sentence, str) else sentence:
-            word = bitext.numbers.get(unicodedata.normalize("NFC", token).lower(), -1)
+        for token in Block.of_sentences([sentence]).words():
+            word = bitext.numbers.get(token.lower(), -1)
             first, last = np.searchsorted(bitext.sources, np.array([word, word + 1], np.int32))
             rows = first + np.argsort(-self._table[first:last, 0], kind="stable")[:_GLOSSES]
             options = []

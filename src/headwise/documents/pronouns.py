@@ -90,7 +90,10 @@ def resolve_pronouns(document: Text) -> list[Resolution]:
     """
     return [
         Resolution(
-            mention(pronoun), antecedent and mention(antecedent), referent and mention(referent), confidence
+            mention(pronoun),
+            mention(antecedent) if antecedent else None,
+            mention(referent) if referent else None,
+            confidence,
         )
         for pronoun, antecedent, referent, confidence in choose(analyse(document))
     ]

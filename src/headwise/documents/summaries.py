@@ -179,7 +179,8 @@ def select(rows: list[list[Coverage]], least: int) -> list[int]:
     """Take sentences greedily. Each row is a sentence's ties to the query, the headline and the document."""
     covered: list[set[str]] = [set(), set(), set()]
     left = set().union(*(row[0].chains for row in rows))
-    waiting, taken = list(range(len(rows))), []
+    waiting = list(range(len(rows)))
+    taken: list[int] = []
 
     def key(index: int) -> list[int]:
         ties = zip(rows[index], covered, strict=True)

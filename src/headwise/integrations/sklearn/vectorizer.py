@@ -21,6 +21,7 @@ from headwise.text.conllu import Sentence
 from headwise.text.streams import grouped
 from headwise.trees import Tree
 from headwise.trees.universal import to_universal
+from headwise.trees.universal.sentences import as_sentence
 
 FEATURES = ("lemmas", "phrases", "dependencies")
 
@@ -171,15 +172,23 @@ class ParseVectorizer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         parser = None
         for group in grouped(documents, lambda own: len(own) + 1 if isinstance(own, str) else _GROUP, _GROUP):
             texts = [document if isinstance(document, str) else "" for document in group]
-            parsed: list[list[Parse]] = [[] for _ in group]
+            parsed: list[list[Sentence]] = [[] for _ in group]
             if any(texts):
                 parser = parser or Parser.load(self.model, preset=self.preset)
                 ends = list(itertools.accumulate(len(text) + len(_BETWEEN) for text in texts))
-                for parse in parser.parse_text(_BETWEEN.join(texts), threads=self.threads):
-                    parsed[bisect.bisect_right(ends, parse.offsets[0][0])].append(parse)
-            for document, parses in zip(group, parsed, strict=True):
-                sentences = _sentences(parses if isinstance(document, str) else document)
+                for parse, sentence in _converted(parser.parse_text(_BETWEEN.join(texts), threads=self.threads)):
+                    parsed[bisect.bisect_right(ends, parse.offsets[0][0])].append(sentence)
+            for document, own in zip(group, parsed, strict=True):
+                sentences = own if isinstance(document, str) else _sentences(document)
                 yield Counter(name for sentence in sentences for name in _features(sentence, wanted))
+
+
+def _converted(parses: list[Parse]) -> Iterator[tuple[Parse, Sentence]]:
+    """Whole batches are converted at once, since one sentence at a time would cost more than the parsing."""
+    for batch, group in itertools.groupby(parses, lambda parse: parse._parsed):
+        members = list(group)
+        blocks = batch.universal([None] * len(members)).decode("utf-8", "surrogatepass").split("\n\n")[:-1]
+        yield from zip(members, (as_sentence(block + "\n\n") for block in blocks), strict=True)
 
 
 def _sentences(document: Any) -> Iterator[Sentence]:
