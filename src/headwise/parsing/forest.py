@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from headwise.hypergraph import Hypergraph
 from headwise.parsing.chart._chart import TREE
-from headwise.parsing.details.sentence import Sentence
+from headwise.parsing.details.sentence import SentenceSearch
 from headwise.parsing.results import END, LABEL, MARKS, SEARCHED, START, TOKEN, Parse
 
 Constituent = tuple[str, int, int]
@@ -31,7 +31,7 @@ class Forest:
     (True, True)
     """
 
-    def __init__(self, sentence: Sentence) -> None:
+    def __init__(self, sentence: SentenceSearch) -> None:
         self._sentence = sentence
         self._search = sentence.engine.preset.wide
         self._nodes, self._edges, goal = sentence.forest()

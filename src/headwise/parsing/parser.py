@@ -14,7 +14,7 @@ from headwise.parsing import settings
 from headwise.parsing.constraints import Constraints, given_tags
 from headwise.parsing.details.adding import Details
 from headwise.parsing.details.given_trees import best_analysis
-from headwise.parsing.details.sentence import Sentence
+from headwise.parsing.details.sentence import SentenceSearch
 from headwise.parsing.engine import Engine
 from headwise.parsing.forest import Forest
 from headwise.parsing.model import Model
@@ -428,7 +428,7 @@ class Parser:
         InputError
             If the sentence is empty or too long to parse whole, or the constraints cannot be met.
         """
-        one = Sentence(self._engine, self._one(sentence, constraints), constraints)
+        one = SentenceSearch(self._engine, self._one(sentence, constraints), constraints)
         one.require_whole("Forests")
         if not one.whole:
             raise InputError("an empty sentence has no forest")

@@ -13,7 +13,7 @@ from headwise.errors import InputError
 from headwise.guide import Guides
 from headwise.parsing.coarse.training import Binarised, CoarseTrainer
 from headwise.parsing.details.confidence import fit_calibration
-from headwise.parsing.details.sentence import Sentence
+from headwise.parsing.details.sentence import SentenceSearch
 from headwise.parsing.engine import Engine
 from headwise.parsing.forest import Forest
 from headwise.parsing.generative.annotation import Annotation
@@ -109,7 +109,7 @@ def calibrate(bundle: Bundle, trees: Sequence[Tree]) -> None:
         results = []
         for tree in trees[:: 1 + len(trees) // _MOST_DEV_TREES]:
             gold = normalise(tree, model.profile)
-            sentence = Sentence(engine, TokenBatch.from_tokens([gold.leaves()], escaped=False))
+            sentence = SentenceSearch(engine, TokenBatch.from_tokens([gold.leaves()], escaped=False))
             if sentence.whole:
                 results.append((sentence.best(), Forest(sentence).posteriors(), gold))
         if not results:

@@ -9,7 +9,7 @@ import pytest
 import toy
 from exhaustive import Exhaustive
 
-from headwise.parsing.details.sentence import Sentence
+from headwise.parsing.details.sentence import SentenceSearch
 from headwise.parsing.engine import Engine
 from headwise.parsing.forest import Forest
 from headwise.parsing.generative.annotation import Annotation
@@ -25,7 +25,7 @@ CHAINS = [("NP",), ("VP",), ("S",), ("PP",), ("VP", "S"), ("SBAR",), ("WHNP",)]
 
 def sentence_with(parser, search, words, leaves, spans):
     engine = Engine(parser._model, Preset(search, search, 0.01), None)
-    sentence = Sentence(engine, TokenBatch.from_tokens([words]))
+    sentence = SentenceSearch(engine, TokenBatch.from_tokens([words]))
     sentence._table = SpanTable([(len(words), leaves, spans)])
     return sentence
 

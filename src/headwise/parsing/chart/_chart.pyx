@@ -13,7 +13,7 @@ from headwise.parsing.generative._events cimport ModelC
 from headwise.parsing.chart._pruning cimport PlanC, UnitC, make_plan
 from headwise.parsing.chart._scoring cimport MemoC
 from headwise.parsing.chart._search cimport search, search_free
-from headwise.parsing.chart._workspace cimport SHOWS_MARK, SHOWS_NOTHING, EdgeC, ListC, NodeC, SearchC, list_add
+from headwise.parsing.chart._workspace cimport SHOWS_MARK, SHOWS_NOTHING, EdgeC, ListC, ChartNodeC, SearchC, list_add
 from headwise.spans._table cimport CHAIN_STRIDE, EntryC, RangeC, SpanTable
 
 TREE = np.dtype(
@@ -28,7 +28,7 @@ cdef void trees_free(TreesC* trees) noexcept nogil:
     memset(trees, 0, sizeof(TreesC))
 
 
-cdef inline TreeNodeC shown(const SearchC* work, const NodeC* node) noexcept nogil:
+cdef inline TreeNodeC shown(const SearchC* work, const ChartNodeC* node) noexcept nogil:
     """What a node adds to the tree. Its label is -1 if that is nothing, or just a mark for the next node."""
     if node.shows == SHOWS_MARK:
         node = work.nodes + node.left
@@ -52,7 +52,7 @@ cdef int add_node(TreesC* out, TreeNodeC node) except -1 nogil:
 cdef int read_search(SearchC* work, int32_t goal, TreeC* tree, TreesC* out) except -1 nogil:
     """Derivations join nodes in the order of the sentence, so walking one gives the tree in preorder."""
     cdef ListC* pending = &work.built
-    cdef const NodeC* node
+    cdef const ChartNodeC* node
     cdef TreeNodeC row
     cdef int32_t marks = 0
     tree.score = work.nodes[goal].score

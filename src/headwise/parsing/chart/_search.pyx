@@ -33,7 +33,7 @@ from headwise.parsing.chart._workspace cimport (
     SHOWS_NOTHING,
     SHOWS_PHRASE,
     ListC,
-    NodeC,
+    ChartNodeC,
     SearchC,
     derive,
     list_add,
@@ -56,7 +56,7 @@ cdef int32_t phrase_node(
     SearchC* work, ListC* home, size_t first, PhraseC phrase, int32_t leaf, const UnitC* unit, int32_t shows
 ) except -1 nogil:
     """The node for a phrase among those in `home` from `first` on, made and listed there if it is new."""
-    cdef NodeC* node
+    cdef ChartNodeC* node
     cdef size_t i
     for i in range(first, home.count):
         node = work.nodes + home.items[i]
@@ -64,7 +64,7 @@ cdef int32_t phrase_node(
             if node.phrase.verb == phrase.verb and node.phrase.gap == phrase.gap:
                 return home.items[i]
     cdef int32_t index = new_node(work)
-    work.nodes[index] = NodeC(-INFINITY, 0, -1, -1, shows, unit.start, unit.end, leaf, phrase)
+    work.nodes[index] = ChartNodeC(-INFINITY, 0, -1, -1, shows, unit.start, unit.end, leaf, phrase)
     list_add(home, index)
     return index
 
@@ -72,7 +72,7 @@ cdef int32_t phrase_node(
 cdef int project(SearchC* work, const UnitC* unit, int32_t parent, int32_t item, size_t first) except -1 nogil:
     """Add to `built` the phrases over the span that have this label and this head child."""
     cdef const ModelC* model = work.model
-    cdef NodeC head = work.nodes[item]
+    cdef ChartNodeC head = work.nodes[item]
     if head.phrase.label == model.base_np and parent != model.noun_phrase and parent != model.base_np:
         return 0
     if not (work.unfiltered or work.settings.any_head):
@@ -157,7 +157,7 @@ cdef int fill_span(SearchC* work, const UnitC* unit) except -1 nogil:
     cdef int32_t categories[MOST_BOTTOMS]  # chains that begin alike share their bottom level
     cdef RunC bottoms[MOST_BOTTOMS]
     cdef RunC run
-    cdef NodeC top
+    cdef ChartNodeC top
     cdef const EntryC* entry
     cdef const int32_t* chain
     cdef int32_t e, i, node, known = 0
@@ -199,7 +199,7 @@ cdef int fill_leaves(SearchC* work, const UnitC* unit) except -1 nogil:
         if work.arc_scores != NULL:
             bonus += work.arc_scores[entry.token]
         node = derive(work, -1, -1, -1, 0, bonus)
-        work.nodes[node] = NodeC(
+        work.nodes[node] = ChartNodeC(
             bonus, 0, -1, -1, entry.token, unit.start, unit.end, node,
             word_phrase(work.model, work.words[entry.token], entry.label)
         )

@@ -33,7 +33,7 @@ from headwise.parsing.chart._workspace cimport (
     MOST_RANKED,
     SHOWS_MARK,
     SHOWS_PHRASE,
-    NodeC,
+    ChartNodeC,
     SearchC,
     StateC,
     derive,
@@ -118,7 +118,7 @@ cdef inline int settle(SearchC* work, int32_t position, int side) except -1 nogi
     while work.model.has_gaps and state >= 0:
         if work.states[state].row.at[<int>FRAME] > GAP_OWED:
             trace = derive(work, -1, -1, -1, 0, work.settings.trace_bonus)
-            work.nodes[trace] = NodeC(
+            work.nodes[trace] = ChartNodeC(
                 work.settings.trace_bonus, 0, -1, -1, SHOWS_PHRASE, position, position, -1, trace_phrase(work.model)
             )
             attach(work, state, trace, True, position, side)

@@ -29,7 +29,7 @@ cdef enum:               # what a node shows in the tree, if not a leaf's token
     SHOWS_MARK = -2      # that the next node shown is a complement
     SHOWS_NOTHING = -3
 
-cdef struct NodeC:       # its best derivation joins two nodes, either of which may be -1
+cdef struct ChartNodeC:  # its best derivation joins two nodes, either of which may be -1
     double score
     double model         # the log probability that the last step of that derivation adds
     int32_t left
@@ -68,7 +68,7 @@ cdef struct SearchC:     # one thread's workspace; all zeros when new
     bint keeps_forest
     bint unfiltered
     long long steps_left
-    NodeC* nodes
+    ChartNodeC* nodes
     size_t node_count, node_capacity
     EdgeC* edges
     size_t edge_count, edge_capacity
@@ -98,7 +98,7 @@ cdef inline int list_add(ListC* target, int32_t item) except -1 nogil:
 
 
 cdef inline int32_t new_node(SearchC* work) except -1 nogil:
-    if not reserve(&work.nodes, &work.node_capacity, work.node_count + 1, sizeof(NodeC)):
+    if not reserve(&work.nodes, &work.node_capacity, work.node_count + 1, sizeof(ChartNodeC)):
         out_of_memory()
     work.nodes[work.node_count].score = -INFINITY
     work.nodes[work.node_count].shows = SHOWS_NOTHING

@@ -20,7 +20,7 @@ from headwise.parsing.coarse._states cimport (
 STATE_COUNT = STATES
 
 
-cdef struct NodeC:
+cdef struct TreebankNodeC:
     int32_t unary   # the rule from its top symbol to its bottom one
     int32_t rule    # the binary rule below that, or a leaf's row of the lexicon
     int32_t left    # -1 for a leaf
@@ -49,11 +49,11 @@ cdef inline void rescale(float* vector) noexcept nogil:
 
 
 cdef void count_tree(
-    const NodeC* nodes, int first, int last, VectorsC* vectors, WeightsC weights, WeightsC counts
+    const TreebankNodeC* nodes, int first, int last, VectorsC* vectors, WeightsC weights, WeightsC counts
 ) noexcept nogil:
     cdef float below[STATES]
     cdef float pairs[PAIRS]
-    cdef const NodeC* node
+    cdef const TreebankNodeC* node
     cdef VectorsC* here
     cdef VectorsC* left
     cdef VectorsC* right
@@ -108,7 +108,7 @@ cdef WeightsC pointers(arrays):
 def expected_counts(nodes, weights, int part=0, int parts=1):
     """The expected count of each weight of the binary rules, unary rules, lexicon and root.
 
-    `nodes` has a row of NodeC for each node, tree by tree, with children before parents. Only every
+    `nodes` has a row of TreebankNodeC for each node, tree by tree, with children before parents. Only every
     `parts`-th tree is counted, starting with number `part`.
     """
     weights = [np.ascontiguousarray(array, np.float32) for array in weights]
@@ -117,7 +117,7 @@ def expected_counts(nodes, weights, int part=0, int parts=1):
     largest = np.diff(np.flatnonzero(nodes[:, 4] >= 0), prepend=-1).max()
     room = np.empty(largest * sizeof(VectorsC), np.uint8)
     cdef VectorsC* vectors = <VectorsC*><size_t>room.ctypes.data
-    cdef const NodeC* rows = <const NodeC*><size_t>nodes.ctypes.data
+    cdef const TreebankNodeC* rows = <const TreebankNodeC*><size_t>nodes.ctypes.data
     cdef WeightsC given = pointers(weights), found = pointers(counts)
     cdef int last, tree = 0, first = 0, size = len(nodes)
     with nogil:

@@ -45,7 +45,7 @@ cdef struct SettingsC:
     float floor        # posteriors are smoothed by this, and uses below it are not rescored again
     float tag_power    # a leaf weighs its probability to this power, over its tag's prior
 
-cdef struct NodeC:     # doubles, as the ratios multiply up over a long sentence
+cdef struct InsideOutsideC:  # doubles, as the ratios multiply up over a long sentence
     double inside[STATES]
     double outside[STATES]
     float shape[STATES]  # `inside` divided by `size`, its sum; worked out once, when it is complete
@@ -70,7 +70,7 @@ cdef inline double shrink(const double* vector, float* out) noexcept nogil:
     return total
 
 
-cdef inline double settle(NodeC* node) noexcept nogil:
+cdef inline double settle(InsideOutsideC* node) noexcept nogil:
     if not node.size:
         node.size = shrink(node.inside, node.shape)
     return node.size
@@ -87,7 +87,7 @@ cdef inline double spread(double* vector, const float* values, double factor, co
 
 
 cdef bint rescore(
-    const LatentC* grammar, ForestC* forest, const int32_t* rows, NodeC* nodes, float floor
+    const LatentC* grammar, ForestC* forest, const int32_t* rows, InsideOutsideC* nodes, float floor
 ) noexcept nogil:
     """Replace each use's posterior by that under a latent grammar, unless it leaves no tree."""
     cdef float parent[STATES]
@@ -100,7 +100,7 @@ cdef bint rescore(
     cdef UseC* use
     cdef Py_ssize_t u
     cdef int i
-    memset(nodes, 0, forest.nodes * sizeof(NodeC))
+    memset(nodes, 0, forest.nodes * sizeof(InsideOutsideC))
     for u in range(<Py_ssize_t>forest.count - 1, -1, -1):
         use = forest.uses + u
         factor = use.share if use.posterior > floor else 0
@@ -292,7 +292,7 @@ cdef class Posteriors:
         cdef EntryC* entries = <EntryC*>arena_take(arena, 2 * forest.count, sizeof(EntryC))
         cdef int32_t* homes = <int32_t*>arena_take(arena, forest.count, sizeof(int32_t))
         cdef int32_t count = self.assign(leaves, forest, tallies, entries, homes)
-        cdef NodeC* nodes = <NodeC*>arena_take(arena, forest.nodes, sizeof(NodeC))
+        cdef InsideOutsideC* nodes = <InsideOutsideC*>arena_take(arena, forest.nodes, sizeof(InsideOutsideC))
         cdef float against, floor = self.settings.floor
         cdef TallyC* tally
         cdef size_t u

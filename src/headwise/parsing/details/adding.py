@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from headwise.parsing.constraints import Constraints
 from headwise.parsing.details.confidence import add_confidence
 from headwise.parsing.details.given_trees import find_traces, insert_traces
-from headwise.parsing.details.sentence import Sentence
+from headwise.parsing.details.sentence import SentenceSearch
 from headwise.parsing.engine import Engine
 from headwise.parsing.forest import Forest
 from headwise.parsing.model import Model
@@ -46,7 +46,7 @@ class Details:
         self, engine: Engine, batch: TokenBatch, count: int, constraints: Constraints | None = None
     ) -> list[Parse]:
         """Up to `count` parses of a batch of one sentence, the best first."""
-        sentence = Sentence(engine, batch, constraints)
+        sentence = SentenceSearch(engine, batch, constraints)
         parses = [sentence.best()]
         forest = Forest(sentence) if sentence.whole and (count > 1 or self.confidence) else None
         if forest is not None and count > 1:

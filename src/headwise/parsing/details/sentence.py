@@ -16,7 +16,7 @@ from headwise.spans.segments import segment_bounds
 from headwise.text.batch import TokenBatch
 
 
-class Sentence:
+class SentenceSearch:
     def __init__(self, engine: Engine, batch: TokenBatch, constraints: Constraints | None = None) -> None:
         self.engine = engine
         self.batch = batch
