@@ -10,7 +10,7 @@ from dataclasses import replace
 from headwise.errors import HeadwiseWarning
 from headwise.reading.kinds import KINDS, TREEBANKS, identify, suffix_of
 from headwise.reading.options import Reading
-from headwise.reading.source import Files, Source, sources
+from headwise.reading.source import Files, Source, name_in_results, sources
 from headwise.text.files import expand
 from headwise.text.skipping import Skipper
 from headwise.trees.formats.reader import DOCUMENTATION, TREEBANK_SUFFIXES
@@ -46,7 +46,7 @@ def _treebanks(found: list[tuple[str, bool]], reading: Reading) -> Iterator[Sour
             if kind is None and in_folder and not _is_named_treebank(name):
                 warnings.warn(f"passed over {name}, which holds no trees", HeadwiseWarning, stacklevel=2)
             else:
-                yield Source(name, KINDS[kind or "trees"], reading, skipper)
+                yield Source(name, KINDS[kind or "trees"], reading, skipper, name_in_results(path))
 
 
 def _is_named_treebank(name: str) -> bool:

@@ -31,6 +31,11 @@ class Renamed(str):
         return renamed
 
 
+def name_in_results(path: str) -> str:
+    name = path.name if isinstance(path, Renamed) else path
+    return name.encode("utf-8", "backslashreplace").decode()  # A name's bytes may be no text.
+
+
 @dataclass
 class Source:
     name: str  # for the functions of `text.files`. Its start may have been read, so read it only once.
@@ -86,8 +91,7 @@ def sources(files: Files, reading: Reading) -> Iterator[Source]:
     sentences, records = Skipper(reading.skip_invalid, "sentence"), Skipper(reading.skip_invalid, "record")
     with sentences, records:
         for name in names:
-            file = name.name if isinstance(name, Renamed) else name
-            file = file.encode("utf-8", "backslashreplace").decode()  # A name's bytes may be no text.
+            file = name_in_results(name)
             kind, name = choose(name, reading)
             if kind.gives != "rows" and len(names) == 1 and (reading.text_field or reading.id_field):
                 raise InputError(
