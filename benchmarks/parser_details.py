@@ -1,4 +1,4 @@
-"""K-best lists, confidence, function tags, traces, casing, other treebanks, and Collins's ablations.
+"""Guides alone, k-best lists, confidence, function tags, traces, casing, other treebanks, and Collins's ablations.
 
 HEADWISE_DATA=corpora python benchmarks/parser_details.py [PART...]
 """
@@ -8,7 +8,7 @@ import time
 import warnings
 
 import numpy as np
-from parser_harness import DATA, PRESETS, sentences, treebank
+from parser_harness import DATA, PRESETS, sentences, treebank, with_engine
 
 from headwise import Parser, evaluate, read_trees
 from headwise._core.collector import collector_paused
@@ -21,6 +21,14 @@ from headwise.text.escapes import escape_token, unescape_token
 from headwise.trees import Profile, Tree, induce_profile, normalise
 
 TEST, DEV = "masc/test.mrg", "masc/dev.mrg"
+
+
+def guides():
+    for preset in PRESETS:
+        parser = Parser.load(preset=preset)
+        alone = parser._engine.preset.searching(margin=0, skip_certain=True)
+        parses = with_engine(parser, alone, parser._engine.network).parse_many(sentences(TEST))
+        print(f"{preset}: the span table's own best tree has F1 {evaluate(treebank(TEST), parses).f1:.2f}")
 
 
 def kbest():
@@ -131,6 +139,6 @@ def ablations():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    parts = {part.__name__: part for part in (kbest, confidence, marks, casing, icepahc, ablations)}
+    parts = {part.__name__: part for part in (guides, kbest, confidence, marks, casing, icepahc, ablations)}
     for name in sys.argv[1:] or parts:
         parts[name]()
