@@ -1,57 +1,62 @@
-"""Runs the examples in the README and the manual, each page from top to bottom in an empty folder."""
+"""The manual's examples run, and its links, commands and options exist."""
 
-import doctest
 import os
 import re
 import shutil
-import subprocess
-import sysconfig
-from pathlib import Path
 
 import pytest
+from doc_examples import BLOCK, PAGES, ROOT, faults, refreshed
+from test_public_surface import LISTING, entries
 
-ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-COMMAND = re.compile(
-    r"^\$ ((?:.*<< ?'?(\w+)'?.*\n(?s:.*?)^\2|(?:.*\\\n)*.*)\n)((?:(?!\$ ).*\n)*)", re.MULTILINE
-)
-FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-
-
-def run_console(block):
-    if not shutil.which("bash") or os.name == "nt":
-        pytest.skip("the examples are for a Unix shell")
-    environment = {**os.environ, "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
-    for command, _, wanted in COMMAND.findall(block):
-        done = subprocess.run(
-            ["bash", "-c", command],
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            encoding="utf-8",
-        )
-        assert done.returncode == 0, f"{command}{done.stderr}"
-        assert doctest.OutputChecker().check_output(wanted, done.stdout, FLAGS), f"{command}{done.stdout}"
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+HAS_SHELL = shutil.which("bash") and os.name != "nt"
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name
 )
 def test_examples(page, tmp_path, monkeypatch):
+    text = page.read_text("utf-8")
+    if "```console" in text and not HAS_SHELL:
+        pytest.skip("the examples are for a Unix shell")
     monkeypatch.chdir(tmp_path)
-    names = {"__name__": "__main__"}
-    for kind, block in BLOCK.findall(page.read_text("utf-8")):
-        if kind == "console":
-            run_console(block)
-            continue
-        test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
-        assert not doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed
-        names = test.globs
+    found = list(faults(text))
+    assert not found, "\n".join(map(str, found))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
+@pytest.mark.skipif(not HAS_SHELL, reason="the examples are for a Unix shell")
+def test_refreshing_rewrites_only_wrong_output():
+    page = "```console\n$ echo a\n{}$ echo bc\nb...\n$ false\n```\n\n```pycon\n>>> 1 + 1\n{}\n```\n"
+    stale = page.format("x\ny\n", "")
+    found = list(faults(stale))
+    assert [fault.crashed for fault in found] == [False, True, False]
+    assert refreshed(stale, found) == page.format("a\n", "2\n")
+
+
+def links(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
-    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", prose):
-        assert (page.parent / target).exists(), target
+    return [(page.parent / target).resolve() for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)]
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    assert not [target for target in links(page) if not target.exists()]
+
+
+def test_the_readme_lists_every_page():
+    assert not {*PAGES} - {ROOT / "README.md", *links(ROOT / "README.md")}
+
+
+@each_page
+def test_commands_that_are_not_run_have_the_options_shown(page):
+    """Those in tables and prose, and those that need a corpus or a cluster."""
+    known = entries(LISTING)
+    text = page.read_text("utf-8").replace("\\\n", " ")
+    blocks = "\n".join(re.findall(r"(?ms)^```sh\n(.*?)^```$", text))
+    spans = re.findall(r"`([^`\n]+)`", re.sub(r"(?s)```.*?```", "", text))
+    for call in re.findall(r"(?m)(?:^|\| )(headwise [a-z][^|#\n]*)", "\n".join([blocks, *spans])):
+        words = call.split()
+        command = " ".join(words[: 2 if " ".join(words[:2]) in known else 3])
+        names = {word for name in known if f"{name} ".startswith(f"{command} ") for word in name.split()}
+        assert names, call
+        assert {word for word in words if re.fullmatch(r"--?[a-z][\w-]*", word)} <= {*names, "--help"}, call
