@@ -1,4 +1,4 @@
-"""Every smoother on Brown, as a table of bigrams and of trigrams. Prints the table in docs/estimation.md.
+"""Every smoother on Brown, as a table of bigrams and of trigrams.
 
 usage: HEADWISE_DATA=... python benchmarks/smoothers.py [SMOOTHER...]
 """

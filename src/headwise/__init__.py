@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from headwise.trees import Tree, read_trees
     from headwise.trees.search import Pattern
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Constraints",
     "HeadwiseError",

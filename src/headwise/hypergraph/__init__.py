@@ -1,4 +1,4 @@
-"""The packed forest that every chart parser builds: counting, sums, posteriors and k-best."""
+"""The packed forest of the constituency parser and of grammars: counts, sums, posteriors and k-best."""
 
 from headwise.hypergraph._hypergraph import Hypergraph
 
