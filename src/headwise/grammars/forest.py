@@ -13,10 +13,10 @@ import numpy as np
 
 from headwise.errors import LimitError
 from headwise.grammars import mixed_trees
-from headwise.grammars.cycles import without_cycles
-from headwise.grammars.packed import Integers, Packed
+from headwise.grammars.chart.cycles import without_cycles
+from headwise.grammars.chart.packed import Integers, Packed
+from headwise.grammars.chart.tables import JOIN
 from headwise.grammars.rules import Rule
-from headwise.grammars.tables import JOIN
 from headwise.trees import Tree
 
 if TYPE_CHECKING:

@@ -15,9 +15,10 @@ import numpy as np
 
 from headwise.errors import HeadwiseWarning, InputError
 from headwise.grammars import generation, treebank
+from headwise.grammars.chart.packed import Arcs, Packed, fill_chart
+from headwise.grammars.chart.tables import Tables
 from headwise.grammars.features.checking import Constraint, FeatureChecker
 from headwise.grammars.forest import Forest
-from headwise.grammars.packed import Arcs, Packed, fill_chart
 from headwise.grammars.reader import TREEBANK_MARK, GrammarText, read_grammar
 from headwise.grammars.rules import (
     RARE_WORD,
@@ -28,7 +29,6 @@ from headwise.grammars.rules import (
     treebank_label,
     word_class,
 )
-from headwise.grammars.tables import Tables
 from headwise.storage import StrPath, atomic_write
 from headwise.text.escapes import unescape_token
 from headwise.text.files import read_lines, source_name

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from headwise.errors import HeadwiseWarning, InputError, LimitError
+from headwise.grammars.chart.packed import Arcs, Packed, blocks, fill_chart
 from headwise.grammars.grammar import Grammar
-from headwise.grammars.packed import Arcs, Packed, blocks, fill_chart
 from headwise.grammars.rules import Rule, Terminal
 from headwise.text.escapes import unescape_token
 from headwise.trees import Tree

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from headwise.grammars.chart.packed import Arcs, Packed
+from headwise.grammars.chart.tables import JOIN
 from headwise.grammars.features.graphs import STRUCTURE, Description, Node, Value, Workspace, resolve
 from headwise.grammars.features.syntax import FeatureRule, spell
-from headwise.grammars.packed import Arcs, Packed
-from headwise.grammars.tables import JOIN
 from headwise.hypergraph._refine import refine
 
 MAX_REMEMBERED = 300_000  # answers kept from one sentence to the next

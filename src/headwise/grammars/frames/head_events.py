@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from headwise.errors import InputError
+from headwise.grammars.chart.packed import Integers, Packed
+from headwise.grammars.chart.tables import JOIN, Tables
 from headwise.grammars.grammar import Grammar
-from headwise.grammars.packed import Integers, Packed
-from headwise.grammars.tables import JOIN, Tables
 from headwise.hypergraph._refine import KEEP_LEFT, KEEP_RIGHT, refine
 
 TOP = 0  # the word on which a sentence's head depends

@@ -12,13 +12,13 @@ import numpy as np
 
 from headwise.errors import InputError, LimitError
 from headwise.grammars import training
+from headwise.grammars.chart.packed import Arcs, Packed, blocks, fill_chart
+from headwise.grammars.chart.tables import JOIN
 from headwise.grammars.forest import Forest
 from headwise.grammars.frames.head_events import TOP, HeadedTables
 from headwise.grammars.frames.head_model import BUCKETS, Floats, HeadModel, Keys, Tally, sums
 from headwise.grammars.grammar import Grammar
-from headwise.grammars.packed import Arcs, Packed, blocks, fill_chart
 from headwise.grammars.rules import Terminal
-from headwise.grammars.tables import JOIN
 from headwise.storage import Bundle, StrPath, load_model, pickled, save_model
 from headwise.text.escapes import escape_token
 from headwise.text.forms import normal_form

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from headwise.grammars.tables import Tables
+from headwise.grammars.chart.tables import Tables
 
 class Chart:
     widest: tuple[int, int, int] | None

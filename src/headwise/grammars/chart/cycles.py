@@ -7,8 +7,8 @@ from collections import defaultdict
 import numpy as np
 
 from headwise.errors import LimitError
-from headwise.grammars.packed import Integers, Packed
-from headwise.grammars.tables import JOIN
+from headwise.grammars.chart.packed import Integers, Packed
+from headwise.grammars.chart.tables import JOIN
 
 MAX_UNFOLDED_EDGES = 20_000_000
 MAX_UNFOLDING_STEPS = 2_000_000  # over all the distinct shapes of cycle

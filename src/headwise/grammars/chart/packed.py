@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from headwise.errors import InputError, LimitError
-from headwise.grammars._chart import Chart
-from headwise.grammars.tables import JOIN, Tables
+from headwise.grammars.chart._chart import Chart
+from headwise.grammars.chart.tables import JOIN, Tables
 from headwise.hypergraph import Hypergraph
 
 MAX_WORDS = 10_000  # in a sentence; also the most states in a lattice
