@@ -164,9 +164,8 @@ def test_structures_print_as_they_are_written(text):
 @pytest.mark.parametrize(
     ("category", "message"),
     [
-        (r"A[SEM=<\x.dog(x)>]", "logic expressions"),
-        ("A[F=(a, b)]", "tuples"),
-        ("A[F={a, b}]", "sets"),
+        ("A[F=(a, [G=b])]", "tuples"),
+        ("A[F={a, [G=b]}]", "sets"),
         ("A[F=[a, b]]", "lists"),
         ("?x[F=a]", "needs a name"),
         ("A[F=a, F=b]", "twice"),

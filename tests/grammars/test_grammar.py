@@ -12,7 +12,8 @@ import nltk
 import pytest
 
 from headwise import HeadwiseWarning, InputError, LimitError, Tree
-from headwise.grammars import Grammar, Rule, Terminal, cycles, packed
+from headwise.grammars import Grammar, Rule, Terminal
+from headwise.grammars.chart import cycles, packed
 from headwise.text.lattices import Lattice
 
 ASTRONOMERS = """

@@ -23,7 +23,7 @@ def parsed(path, lines, format="ptb", kbest=None, threads=1):
     out = io.BytesIO()
     batch = Tokenizer().sentences(lines)
     items = [(batch.tokens(index), {}) for index in range(len(batch))]
-    GrammarJob(path, ParseInput(), format, kbest, threads).write(items, out)
+    GrammarJob(Grammar.load(path), ParseInput(), format, kbest, threads).write(items, out)
     return out.getvalue().decode()
 
 
@@ -54,7 +54,7 @@ def test_lattices(grammar):
     bad = Lattice.from_arcs([(0, 1, "elks", -2.0), (0, 1, "yaks", -1.0)], 0, {1: 0.0})
     out = io.BytesIO()
     with pytest.warns(HeadwiseWarning, match="no path"):
-        GrammarJob(grammar, ParseInput(), "json", None, 1).write([(good, {}), (bad, {})], out)
+        GrammarJob(Grammar.load(grammar), ParseInput(), "json", None, 1).write([(good, {}), (bad, {})], out)
     records = map(json.loads, out.getvalue().splitlines())
     assert [(x["tokens"], x["log_probability"]) for x in records] == [(["dogs"], -2), (["yaks"], None)]
 
@@ -78,3 +78,31 @@ def test_the_trainers(tmp_path, monkeypatch, capfd, grammar):
     assert run(["train", "grammar", "text.txt", "-o", "text.txt"]) == 2
     assert run(["train", "frames", "trees.mrg", "-o", "f.hw", "--table", "-", "--min-count", "1"]) == 0
     assert capfd.readouterr().out.startswith("chase\t1\tNP\t")
+
+
+def test_a_pcfg_under_a_models_name_is_parsed_with(headwise):
+    tree = "(ROOT (S (NP (NNS Dogs)) (VP (VBP bark))))\n"
+    headwise("train pcfg trees -o x.hw", trees=tree)
+    assert headwise("parse --model x.hw text", text="Dogs bark") == tree
+
+
+def test_long_sentences_can_be_left_out_of_training(headwise):
+    line = "train grammar text -o g.pcfg --nonterminals 2 --iterations 1"
+    headwise(line, text="a b\n" + "c " * 31)
+    assert "try --max-length" in headwise.notices
+    headwise(f"{line} --max-length 5")
+    assert "Left out 1 of 2" in headwise.notices
+    assert [rule for rule in Grammar.load("g.pcfg").rules if "'c'" in str(rule)] == []
+
+
+def test_a_log_shows_progress_within_a_pass(headwise, monkeypatch):
+    monkeypatch.setattr("headwise.cli.commands.train.grammar._SECONDS_BETWEEN_LINES", -1)
+    headwise("train grammar text -o g.pcfg --nonterminals 2 --iterations 1", text="a b\nb a\n")
+    assert "Pass 1 of at most 3: sentence 1 of 2." in headwise.notices
+    assert "Pass 3 of at most 3: sentence 2 of 2." in headwise.notices
+
+
+def test_a_sentence_that_will_pass_the_limit_is_given_up_early(headwise_cli, tmp_path):
+    (tmp_path / "g.cfg").write_text("S -> S S | 'a'", encoding="utf-8")
+    result = headwise_cli("parse", "--model", tmp_path / "g.cfg", "--input", "tokens", stdin="a " * 3000)
+    assert "limit of 4,294,967,296 steps" in result.stderr

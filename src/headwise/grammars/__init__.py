@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from headwise.grammars.grammar import Grammar
     from headwise.grammars.rules import Rule, Terminal
     from headwise.grammars.training import Bracketed, inside_outside, random_grammar
+    from headwise.grammars.weights import WeightedGrammar
 
 __all__ = [
     "Bracketed",
@@ -22,6 +23,7 @@ __all__ = [
     "LexicalizedGrammar",
     "Rule",
     "Terminal",
+    "WeightedGrammar",
     "inside_outside",
     "random_grammar",
 ]
@@ -36,5 +38,6 @@ __getattr__, __dir__ = lazy_names(
         "frames.lexicalized": "LexicalizedGrammar",
         "rules": "Rule Terminal",
         "training": "Bracketed inside_outside random_grammar",
+        "weights": "WeightedGrammar",
     },
 )

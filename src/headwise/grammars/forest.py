@@ -20,6 +20,7 @@ from headwise.grammars.rules import Rule
 from headwise.trees import Tree
 
 if TYPE_CHECKING:
+    from headwise.grammars.features.checking import Categories
     from headwise.grammars.grammar import Grammar
 
 MAX_K = 1_000_000
@@ -43,7 +44,7 @@ class Forest:
         packed: Packed | None,
         *,
         whole: Callable[[], Packed] | None = None,
-        category: Callable[[int], str] | None = None,
+        category: Categories | None = None,
         reason: str | None = None,
         unknown: Sequence[str] = (),
     ) -> None:

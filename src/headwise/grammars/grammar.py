@@ -120,8 +120,8 @@ class Grammar:
         self._checker = None
         if text.feature_rules:
             constraints = [
-                Constraint(rule, self._sides[rule][1], features)
-                for rule, features in zip(origins, text.feature_rules, strict=True)
+                Constraint(rule, self._sides[rule][1], features, number)
+                for number, (rule, features) in enumerate(zip(origins, text.feature_rules, strict=True))
             ]
             self._checker = FeatureChecker(constraints, [lhs for lhs, _ in self._sides])
 

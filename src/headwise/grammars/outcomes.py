@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from headwise.errors import LimitError
 from headwise.grammars.grammar import Grammar
@@ -11,22 +11,29 @@ from headwise.trees import Tree
 from headwise.trees.profile import EMPTY_TAG
 from headwise.trees.tree import ROOT
 
+if TYPE_CHECKING:
+    from headwise.grammars.weights import WeightedGrammar
+
 
 class Outcome(NamedTuple):
     record: dict[str, Any]  # what JSON says of the sentence as a whole
     parses: list[tuple[Tree, float | None]]  # never empty: without a parse, there is one flat tree
 
 
-def outcome(grammar: Grammar, source: list[str] | Lattice, kbest: int | None, *, count: bool) -> Outcome:
+def outcome(
+    model: Grammar | WeightedGrammar, source: list[str] | Lattice, kbest: int | None, *, count: bool
+) -> Outcome:
     """With `count`, the record says how many parses a grammar without probabilities gives."""
     record: dict[str, Any] = {"status": "ok"}
     if isinstance(source, Lattice):
         record["name"] = source.name
     if not (source.words if isinstance(source, Lattice) else source):
         return Outcome(record | {"status": "empty"}, [(Tree(ROOT), None)])
+    grammar = model if isinstance(model, Grammar) else model.grammar
     counted = count and not grammar.probabilistic
     try:
-        forest = grammar._parse(source, None, (), not counted and (kbest or 1) == 1)
+        best_first = not counted and (kbest or 1) == 1
+        forest = grammar._parse(source, None, (), best_first) if model is grammar else model.parse(source)
         parses, reason = forest.kbest(kbest or 1), forest.reason
         if counted:
             total = forest.count()  # Python refuses to print an integer of more than 4,300 digits.
@@ -34,7 +41,9 @@ def outcome(grammar: Grammar, source: list[str] | Lattice, kbest: int | None, *,
     except LimitError as error:
         parses, reason = [], error.message
     if parses:
-        weighted = grammar.probabilistic or isinstance(source, Lattice)
+        if grammar._checker:  # In a bracketed tree, a logic term's own brackets are escaped.
+            record["category"] = parses[0][0].label
+        weighted = grammar.probabilistic or model is not grammar or isinstance(source, Lattice)
         return Outcome(
             record, [(_treebank_shape(tree), score if weighted else None) for tree, score in parses]
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from headwise.errors import InputError
@@ -29,6 +29,8 @@ class GrammarText:
     treebank: bool = False
     feature_rules: list[FeatureRule] = field(default_factory=list)  # one for each of `rules`, or none
     feature_start: FeatureRule | None = None
+    feature_texts: Sequence[str] = ()  # each of `feature_rules` as it is written
+    lines: Sequence[str] = ()  # of a feature grammar, which cannot be written from its rules
 
 
 def read_grammar(lines: Iterable[str], source: str | None, features: bool = False) -> GrammarText:
@@ -39,14 +41,17 @@ def read_grammar(lines: Iterable[str], source: str | None, features: bool = Fals
         _FEATURES.search(_QUOTED_OR_COMMENT.sub(" ", text)) for _, text in statements if "[" in text
     )
     result = GrammarText(treebank=TREEBANK_MARK in map(str.strip, lines))
+    written: list[str] = []
     for number, text in statements:
         try:
-            _Statement(text, result, features).read()
+            written += _Statement(text, result, features).read()
         except InputError as error:
             error.source, error.line = source, number
             raise
     if not result.rules:
         raise InputError("there is no rule here: a grammar has lines such as S -> NP VP", source)
+    if features:
+        result.feature_texts, result.lines = written, lines
     return result
 
 
@@ -72,20 +77,23 @@ class _Statement:
         self.features = FeatureReader(text) if features else None
         self.at = 0
 
-    def read(self) -> None:
+    def read(self) -> list[str]:
+        """Return each alternative as a rule of its own."""
         if self.take("%"):
             self.read_directive()
-            return
+            return []
         begin = self.at
         lhs = self.nonterminal("a rule, such as S -> NP VP")
         if not self.take("->"):
             raise self.error("expected -> after the rule's left side")
-        self.read_alternative(lhs)
+        opening = self.text[begin : self.at].strip()
+        written = [f"{opening} {self.read_alternative(lhs)}".strip()]
         while self.take("|"):
             if self.features:  # Each alternative has variables of its own.
                 self.features = FeatureReader(self.text)
                 self.features.category(begin)
-            self.read_alternative(lhs)
+            written.append(f"{opening} {self.read_alternative(lhs)}".strip())
+        return written
 
     def read_directive(self) -> None:
         if not self.take("start"):
@@ -96,7 +104,8 @@ class _Statement:
         if self.peek():
             raise self.error("%start takes one symbol")
 
-    def read_alternative(self, lhs: str) -> None:
+    def read_alternative(self, lhs: str) -> str:
+        begin = self.at
         rhs: list[str | Terminal] = []
         probability = head = None
         while self.peek() not in ("", "|"):
@@ -117,6 +126,7 @@ class _Statement:
         rules.append(Rule(lhs, tuple(rhs), probability, head))
         if self.features:
             self.result.feature_rules.append(self.features.rule())
+        return self.text[begin : self.at].strip()
 
     def probability(self) -> float:
         match = _PROBABILITY.match(self.text, self.at)

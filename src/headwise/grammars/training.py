@@ -90,6 +90,7 @@ def inside_outside(
     iterations: int = 20,
     tolerance: float = 1e-6,
     on_iteration: Callable[[float], object] | None = None,
+    on_sentences: Callable[[int], object] | None = None,
 ) -> Training:
     """Re-estimate the rules' probabilities by EM. Without probabilities, a symbol's rules start out equal.
 
@@ -99,7 +100,7 @@ def inside_outside(
     grammar._refuse_features("trained")
     if iterations < 0:
         raise ValueError(f"iterations cannot be negative, as {iterations} is")
-    corpus = _Corpus(grammar, sentences)
+    corpus = _Corpus(grammar, sentences, on_sentences or (lambda count: None))
     probabilities = starting_probabilities(grammar)
     history: list[float] = []
     while True:
@@ -163,7 +164,13 @@ def report_skipped(skipped: Counter[str], parsed: int) -> None:
 class _Corpus:
     """The sentences' forests. Their shapes never change, so as many as fit are kept between passes."""
 
-    def __init__(self, grammar: Grammar, sentences: Iterable[Sequence[str] | str | Bracketed | Tree]) -> None:
+    def __init__(
+        self,
+        grammar: Grammar,
+        sentences: Iterable[Sequence[str] | str | Bracketed | Tree],
+        advance: Callable[[int], object],
+    ) -> None:
+        self.advance = advance
         self.tables, self.goal = grammar._tables, grammar._goal(grammar.start)
         self.skipped: Counter[str] = Counter()
         self.parsed = 0
@@ -176,6 +183,7 @@ class _Corpus:
     ) -> Iterator[Packed]:
         size = 0
         for sentence in sentences:
+            self.advance(1)
             if isinstance(sentence, Tree):
                 sentence = Bracketed.from_tree(sentence)
             arcs, _, unknown = grammar._encode(
@@ -198,4 +206,7 @@ class _Corpus:
 
     def __iter__(self) -> Iterator[Packed]:
         yield from self.kept
-        yield from filter(None, (fill_chart(self.tables, arcs, self.goal)[0] for arcs in self.others))
+        self.advance(self.parsed - len(self.others) + self.skipped.total())
+        for arcs in self.others:
+            yield from filter(None, fill_chart(self.tables, arcs, self.goal)[:1])
+            self.advance(1)

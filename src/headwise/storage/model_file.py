@@ -61,10 +61,12 @@ def load_model(path: StrPath, *kinds: str) -> Bundle:
 
 def is_model_file(path: StrPath) -> bool:
     """Tell a model, even a damaged one, from a text file such as a grammar. A pipe is taken for a model."""
-    if not os.path.isfile(path) or os.fspath(path).endswith(".hw"):
+    if not os.path.isfile(path):
         return True
     with open(path, "rb") as stream:
         start = stream.read(_CHECKSUM_AT)
+    if os.fspath(path).endswith(".hw"):  # unless `train pcfg` or `train grammar` was given that name
+        return not start.startswith((b"#! treebank", b"%start "))
     return start[4:8] == bytes(4) or start[8:] == _SIGNATURE
 
 

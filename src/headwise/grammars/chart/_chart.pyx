@@ -18,6 +18,7 @@ from headwise.errors import LimitError
 cdef enum:
     JOIN = -1  # an edge's label: this, a rule's index, or -2 - an arc's index
     STEPS_BETWEEN_SIGNALS = 1 << 22
+    STEPS_BEFORE_FORECAST = 1 << 26  # Fewer take too little time to be worth saving.
 
 cdef struct ItemC:
     double score  # of its best derivation; kept up only when `best_only`
@@ -58,7 +59,7 @@ cdef class Chart:
     cdef object tables
     cdef int32_t n, n_nonterminals, n_symbols, n_slots, start, end, n_empty
     cdef bint best_only
-    cdef int64_t steps_taken, max_steps, max_bytes
+    cdef int64_t steps_taken, max_steps, max_bytes, steps_at_half
     cdef const int32_t* step_offsets
     cdef const int32_t* steps
     cdef const int32_t* lift_offsets
@@ -164,6 +165,8 @@ cdef class Chart:
                     if self.items[at].state < self.n_symbols and self.slots[self.items[at].state] >= 0:
                         self.entry(self.items[at].start, self.slots[self.items[at].state])[0] = 0
                 self.n_rows = 0
+                if not end & (end - 1):
+                    self.forecast()
         if self.found[goal] > <int64_t>self.cell_start:
             root = self.found[goal] - 1
         if root < 0:
@@ -179,6 +182,16 @@ cdef class Chart:
             self.new_link(head, left, right, label, score)
         self.n_empty = <int32_t>self.n_items
         return 0
+
+    cdef int forecast(self) except -1 nogil:
+        """After 1, 2, 4... words: give up now if the work grows as their cube, and at that rate will be too much."""
+        cdef double growth = <double>self.n / self.end
+        cdef bint cubic = self.steps_taken > 7.5 * self.steps_at_half > 0  # Doubling multiplies a cube by 8.
+        self.steps_at_half = self.steps_taken
+        if cubic and self.steps_taken > STEPS_BEFORE_FORECAST:
+            if self.steps_taken * growth * growth * growth > self.max_steps:
+                self.steps_taken = self.max_steps + 1
+        return self.check_limits()
 
     cdef int check_limits(self) except -1 nogil:
         cdef size_t used = (

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import threading
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from headwise.grammars.chart.packed import Arcs, Packed
+from headwise.errors import InputError, LimitError
+from headwise.grammars.chart.packed import Arcs, Integers, Packed
 from headwise.grammars.chart.tables import JOIN
+from headwise.grammars.features import computed
 from headwise.grammars.features.graphs import STRUCTURE, Description, Node, Value, Workspace, resolve
-from headwise.grammars.features.syntax import FeatureRule, spell
+from headwise.grammars.features.syntax import FeatureReader, FeatureRule, spell
 from headwise.hypergraph._refine import refine
 
 MAX_REMEMBERED = 300_000  # answers kept from one sentence to the next
+MAX_COMPUTED = 20_000  # categories with logic terms, tuples or sets in one sentence; they do not pack
 
 
 class Constraint(NamedTuple):
@@ -24,6 +27,7 @@ class Constraint(NamedTuple):
     backbone: int
     symbols: Sequence[int]
     features: FeatureRule
+    number: int = -1  # among the feature rules
 
 
 class FeatureChecker:
@@ -32,13 +36,12 @@ class FeatureChecker:
     def __init__(self, constraints: Sequence[Constraint], mothers: Sequence[int]) -> None:
         """`mothers` has the left side of each backbone rule."""
         self._arguments = constraints, mothers
+        self.backbones = np.array([rule.backbone for rule in constraints], np.int32)
         self._solver = _Solver(*self._arguments)
         self._lock = threading.Lock()
 
-    def check(
-        self, packed: Packed, arcs: Arcs, goal: FeatureRule | None
-    ) -> tuple[Packed | None, Callable[[int], str]]:
-        """Return the trees whose features unify, and a function that spells a node's value."""
+    def check(self, packed: Packed, arcs: Arcs, goal: FeatureRule | None) -> tuple[Packed | None, Categories]:
+        """Return the trees whose features unify, and what the values of their nodes mean."""
         labels = packed.edges[3]
         keys = np.maximum(labels, 0)
         keys[labels < JOIN] = len(self._arguments[1]) + arcs.table[-2 - labels[labels < JOIN], 2]
@@ -46,6 +49,7 @@ class FeatureChecker:
             if len(self._solver.answers) > MAX_REMEMBERED:
                 self._solver = _Solver(*self._arguments)
             solver = self._solver
+            solver.n_computed = 0
             try:
                 edges, nodes = refine(packed.graph, keys, solver.answer, solver.answers)
                 tops = np.flatnonzero(nodes[:, 0] == 0).tolist()
@@ -53,7 +57,40 @@ class FeatureChecker:
             except BaseException:  # An interruption may have left its tables half written.
                 self._solver = _Solver(*self._arguments)
                 raise
-        return packed.refined(edges, nodes, roots) if roots else None, solver.label
+        return packed.refined(edges, nodes, roots) if roots else None, Categories(solver)
+
+
+class Categories:
+    """What the values of a checked forest's nodes stand for. Call it to spell one."""
+
+    def __init__(self, solver: _Solver) -> None:
+        self._solver = solver
+
+    def __call__(self, value: int) -> str:
+        return self._solver.label(value)
+
+    def fits(self, value: int, label: str) -> bool:
+        """Whether a category unifies with a tree's label."""
+        reader = FeatureReader(label)
+        try:
+            return reader.category(0)[1] == len(label) and self._solver.matches(value, reader.rule())
+        except InputError:
+            return False
+
+    def written_rules(self, packed: Packed) -> Integers:
+        """The edges' labels, with the number of the feature rule in the place of its backbone's."""
+        assert packed.values is not None
+        heads, lefts, _, labels = packed.edges
+        numbers = labels.copy()
+        met: Counter[tuple[int, int, int]] = (
+            Counter()
+        )  # Several rules can give one mother from the same children.
+        for edge in np.flatnonzero(labels >= 0).tolist():
+            key = head, left, backbone = heads.item(edge), lefts.item(edge), labels.item(edge)
+            daughters = packed.values.item(left) if left >= 0 else -1
+            numbers[edge] = self._solver.finishers[backbone, daughters][packed.values.item(head)][met[key]]
+            met[key] += 1
+        return numbers
 
 
 class _Signature(NamedTuple):
@@ -79,13 +116,18 @@ class _Attempt:
         self.signature: _Signature | None = None  # of the next daughter
         self.following: dict[int, _Attempt | None] = {}
 
-    def instantiate(self, positions: Sequence[int]) -> tuple[Workspace, list[Value], list[Value]]:
+    def instantiate(
+        self, positions: Sequence[int], compute: bool = False
+    ) -> tuple[Workspace, list[Value], list[Value]]:
         """Build the variables and some of the rule's categories; the mother is at position 0."""
         workspace = Workspace()
         variables = workspace.thaw(self.bindings)
         literals = [self.rule.features.categories[position] for position in positions]
         names = range(len(self.rule.features.variables.sizes))
-        return workspace, variables, [workspace.thaw(x, names, variables)[-1] for x in literals if x]
+        categories = [workspace.thaw(x, names, variables)[-1] for x in literals if x]
+        if compute:
+            computed.compute(categories)
+        return workspace, variables, categories
 
 
 class _Prefix:
@@ -118,6 +160,12 @@ class _Solver:
         self.shifts: dict[tuple[str, str], int] = {}
         self.codes: dict[str, int] = {}
         self.start = _Prefix([_Attempt(rule, 0, rule.features.variables) for rule in constraints])
+        # By backbone rule and daughters, and then by mother: the feature rules that give it.
+        self.finishers: dict[tuple[int, int], dict[int, list[int]]] = {}
+        self.computes = any(
+            computed.has_formula(c) for rule in constraints for c in rule.features.categories if c
+        )
+        self.n_computed = 0
 
     def answer(self, key: int, left: int, right: int) -> tuple[int, ...]:
         """The values of an edge's head. The key is a backbone rule, or lies past them for a word."""
@@ -130,7 +178,10 @@ class _Solver:
             if not self.openings[left]:
                 return ()
             prefix = self.values[self.openings[left][0]]
-        return self.extend(prefix, right) if right >= 0 else self.finish(prefix, key)
+        if right >= 0:
+            return self.extend(prefix, right)
+        found = self.finishers[key, left] = self.finish(prefix, key)
+        return tuple(mother for mother, rules in found.items() for _ in rules)
 
     def label(self, value: int) -> str:
         if value not in self.labels:
@@ -139,6 +190,8 @@ class _Solver:
 
     def matches(self, value: int, goal: FeatureRule) -> bool:
         workspace, _, (wanted,) = _Attempt(Constraint(-1, (), goal), 0, goal.variables).instantiate([0])
+        if self.computes:
+            computed.forget(wanted)
         (found,) = workspace.thaw(self.values[value].description)
         return workspace.unify(wanted, found) and workspace.freeze([]) is not None
 
@@ -154,7 +207,7 @@ class _Solver:
         attempts = []
         for attempt in prefix.waiting.get(symbol, ()):
             if attempt.signature is None:
-                wanted = attempt.instantiate([attempt.dot + 1])[2]
+                wanted = attempt.instantiate([attempt.dot + 1], self.computes)[2]
                 attempt.signature = self.sign(wanted[0]) if wanted else _Signature(0, 0)
             if (attempt.signature.code ^ code) & mask & attempt.signature.mask:
                 continue
@@ -172,7 +225,9 @@ class _Solver:
     def advance(self, attempt: _Attempt, daughter: Description | None) -> _Attempt | None:
         bindings: Description | None = attempt.bindings
         if daughter:
-            workspace, variables, (wanted,) = attempt.instantiate([attempt.dot + 1])
+            if self.computes:
+                daughter = computed.shifted(daughter, computed.last_instance(attempt.bindings))
+            workspace, variables, (wanted,) = attempt.instantiate([attempt.dot + 1], self.computes)
             if not workspace.unify(wanted, workspace.thaw(daughter)[0]):
                 return None
             bindings = workspace.freeze(variables, len(attempt.rule.features.variables.sizes))
@@ -181,15 +236,29 @@ class _Solver:
         following = _Attempt(attempt.rule, attempt.dot + 1, bindings)
         return self.attempts.setdefault((id(attempt.rule), following.dot, bindings), following)
 
-    def finish(self, prefix: _Prefix, backbone: int) -> tuple[int, ...]:
+    def finish(self, prefix: _Prefix, backbone: int) -> dict[int, list[int]]:
         by_mother = defaultdict(list)
         for attempt in prefix.finished.get(backbone, ()):
-            by_mother[self.category(self.mothers[backbone], _instance(attempt, [0]))].append(attempt)
-        values = []
+            by_mother[self.category(self.mothers[backbone], self.mother(attempt))].append(attempt)
+        found = {}
         for mother, attempts in by_mother.items():
             whole = range(attempts[0].dot + 1)
-            values += [mother] * (len({_instance(one, whole) for one in attempts}) if attempts[1:] else 1)
-        return tuple(values)
+            if attempts[1:]:  # Of the rules that come to the same thing, the first stands for all.
+                attempts = list({_instance(one, whole): one for one in reversed(attempts)}.values())
+            found[mother] = sorted(one.rule.number for one in attempts)
+        return found
+
+    def mother(self, attempt: _Attempt) -> Description | None:
+        if not self.computes:
+            return _instance(attempt, [0])
+        self.n_computed += 1
+        if self.n_computed > MAX_COMPUTED:
+            raise LimitError(
+                f"the sentence has more than the limit of {MAX_COMPUTED:,} distinct meanings of phrases"
+            )
+        workspace, _, categories = attempt.instantiate([0], True)
+        description = workspace.freeze(categories)
+        return description and computed.instantiated(description)
 
     def sign(self, root: Value) -> _Signature:
         mask = code = 0

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from headwise.errors import InputError
 from headwise.grammars.features.choices import Solutions
+from headwise.grammars.features.computed import compute
 from headwise.grammars.features.graphs import Description, Workspace
 from headwise.grammars.features.syntax import FeatureReader, spell
 
@@ -49,7 +50,10 @@ class FeatureStructure:
             else:
                 raise InputError(f"every disjunction named {name} must have the same number of alternatives")
         (theirs,) = workspace.thaw(other._description, numbers)
-        result = workspace.freeze([mine], len(names)) if workspace.unify(mine, theirs) else None
+        if not workspace.unify(mine, theirs):
+            return None
+        compute([mine])
+        result = workspace.freeze([mine], len(names))
         return self._of(result, tuple(names)) if result else None
 
     def count(self) -> int:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from headwise.errors import InputError, LimitError
+from headwise.grammars.features import computed, logic
 from headwise.grammars.features.graphs import (
     ABSENT,
     CHOICE,
@@ -30,16 +31,9 @@ _AFTER_FEATURE = re.compile(r"\s*(?:,|(?=\]))")
 _CLOSING = re.compile(r"\s*\]")
 _TARGET = re.compile(r"\s*\((\d+)\)")
 _SLASH = re.compile(r"\s*/")
-_SIMPLE = re.compile(r"""\s*(?:(\?[^\W\d]\w*)|'([^'\\]*)'|"([^"\\]*)"|(-?[0-9]{1,100})|([^\W\d]\w*))""")
 _BRACE = re.compile(r"\s*\{(?:\s*(\w+)\s*:)?")
 _BAR = re.compile(r"\s*([|}])")
-_BARE = re.compile(r"(?!(?:True|False|None)\Z)[^\W\d]\w*")
-_UNSUPPORTED = {
-    "<": "logic expressions in <...> are not supported: remove the feature",
-    "(": "tuples in (...) are not supported: use nested features",
-    "'": "a quoted value must be closed, and cannot hold a backslash",
-    '"': "a quoted value must be closed, and cannot hold a backslash",
-}
+_FORMULA_AHEAD = re.compile(r"\s*([<({])")
 
 
 class FeatureRule(NamedTuple):
@@ -125,7 +119,7 @@ class FeatureReader:
         if tag and self._tagged.setdefault(tag, node) is not node:
             raise self.error(f"({tag}) is defined twice: refer to it as FEATURE->({tag})")
         if name:
-            node.parts[TYPE] = self._variable(name) if name[0] == "?" else _atom(name)
+            node.parts[TYPE] = self._variable(name) if name[0] == "?" else computed.atom(name)
         while bracket and not self._take(_CLOSING):
             self._feature(node)
             if not self._take(_AFTER_FEATURE):
@@ -156,14 +150,32 @@ class FeatureReader:
     def _value(self) -> Value:
         if _STRUCTURE_AHEAD.match(self.text, self.at):
             return self._structure()
-        if simple := self._take(_SIMPLE):
-            variable, single, double, number, word = simple.groups()
-            if variable:
-                return self._variable(variable)
-            return str(int(number)) if number else word or _atom(single or double or "")
-        if brace := self._take(_BRACE):
-            return self._disjunction(brace[1])
-        raise self.error(_UNSUPPORTED.get(self.text[self.at :].lstrip()[:1], "expected a value"))
+        if simple := self._take(computed.SIMPLE):
+            value = computed.simple_value(simple)
+            return self._variable(value) if value.startswith("?") else value
+        ahead = _FORMULA_AHEAD.match(self.text, self.at)
+        if ahead is None:
+            quoted = self.text[self.at :].lstrip()[:1] in ("'", '"')
+            raise self.error("this quotation mark is never closed" if quoted else "expected a value")
+        try:
+            return self._formula(ahead.start(1))
+        except InputError:
+            if ahead[1] != "{" or "|" not in self.text[self.at :]:
+                raise
+        brace = self._take(_BRACE)
+        assert brace is not None
+        return self._disjunction(brace[1])
+
+    def _formula(self, start: int) -> Value:
+        try:
+            formula, end = computed.read_formula(self.text, start)
+        except RecursionError:
+            raise logic.too_complex() from None
+        text, names = self.text[start:end], computed.variables_of(formula)
+        self.at = end
+        if not names:
+            return computed.spelled(text, {})
+        return Node(STRUCTURE, {computed.FORMULA: text, **{name: self._variable(name) for name in names}})
 
     def _disjunction(self, label: str | None) -> Value:
         self._descend()
@@ -180,7 +192,9 @@ class FeatureReader:
             inner += [(len(alternatives) - 1, d) for d in range(known, len(self.names)) if not self.names[d]]
             bar = self._take(_BAR)
             if bar is None or (bar[1], len(alternatives)) == ("}", 1):
-                raise self.error("sets are not supported: braces hold alternatives, as in {nom | acc}")
+                raise self.error(
+                    "braces hold a set of plain values, as in {a, b}, or alternatives, as in {a | b}"
+                )
         if self.workspace.sizes[name] not in (0, len(alternatives)):
             raise self.error(f"every disjunction named {label} must have the same number of alternatives")
         self.workspace.sizes[name] = len(alternatives)
@@ -201,6 +215,7 @@ class FeatureReader:
             value.parts
             for value in alternatives
             if isinstance(value, Node) and value.kind == STRUCTURE and value not in self._tagged.values()
+            if computed.FORMULA not in value.parts
         ]
         if len(structures) < len(alternatives):
             return Node(CHOICE, list(alternatives), name)
@@ -209,10 +224,6 @@ class FeatureReader:
             for feature in dict.fromkeys(feature for structure in structures for feature in structure)
         }
         return Node(STRUCTURE, parts)
-
-
-def _atom(text: str) -> str:
-    return text if _BARE.fullmatch(text) else f'"{text}"' if "'" in text else f"'{text}'"
 
 
 def spell(description: Description, names: Sequence[str | None] = (), *, compact: bool = False) -> str:
@@ -251,6 +262,9 @@ def spell(description: Description, names: Sequence[str | None] = (), *, compact
             for reference in references:
                 pieces += [f"{space}|{space}" if pieces else f"{{{labels[label]}:{space}", reference]
             pieces.append("}")
+        elif computed.FORMULA in label:  # Some of its variables are still unknown.
+            known = {name: one for name, one in zip(label, references, strict=True) if isinstance(one, str)}
+            pieces.append(computed.spelled(known.pop(computed.FORMULA), known))
         else:
             parts = dict(zip(label, references, strict=True))
             category = parts.pop(TYPE) if inline(parts.get(TYPE)) else ""

@@ -79,13 +79,16 @@ def command(
 def _job(model: str | None, input: ParseInput, options: dict[str, Any]) -> Job:
     """The job for this kind of model."""
     format, kbest, threads = options["format"], options["kbest"], options["threads"]
-    if model is not None and not is_model_file(model):
+    is_text = model is not None and not is_model_file(model)
+    bundle = None if is_text else load_model(model or BUNDLED_MODEL, "parser", "dependency", "weights")
+    if bundle is None or bundle.metadata["kind"] == "weights":
+        from headwise import grammars
         from headwise.cli.commands.parse.grammar import GrammarJob
 
         _refuse(options, "a grammar", "scheduler", "function_tags", "traces", "confidence", "min_confidence")
-        return GrammarJob(model, input, format or "ptb", kbest, threads)
+        grammar = grammars.Grammar.load(str(model)) if bundle is None else grammars.WeightedGrammar(bundle)
+        return GrammarJob(grammar, input, format or "ptb", kbest, threads)
 
-    bundle = load_model(model or BUNDLED_MODEL, "parser", "dependency")
     if bundle.metadata["kind"] == "dependency":
         from headwise.cli.commands.parse.dependency import DependencyJob
 

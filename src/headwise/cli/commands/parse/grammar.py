@@ -6,7 +6,7 @@ import itertools
 import json
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -24,6 +24,9 @@ from headwise.text.batch import TokenBatch
 from headwise.text.lattices import Lattice
 from headwise.text.tokenizer import Tokenizer
 
+if TYPE_CHECKING:
+    from headwise.grammars.weights import WeightedGrammar
+
 _MOST_WARNINGS = 20
 
 _Item = tuple[list[str] | Lattice, dict[str, Any]]  # with what JSON says of its origin
@@ -32,19 +35,27 @@ _Item = tuple[list[str] | Lattice, dict[str, Any]]  # with what JSON says of its
 class GrammarJob(Job):
     title = "Parsing"
 
-    def __init__(self, path: str, input: ParseInput, format: str, kbest: int | None, threads: int) -> None:
+    def __init__(
+        self,
+        model: Grammar | WeightedGrammar,
+        input: ParseInput,
+        format: str,
+        kbest: int | None,
+        threads: int,
+    ) -> None:
         known = ["ptb", "json", "html", *(name for name, own in FORMATS.items() if own.tree or own.picture)]
         if format not in known:
             choices = f"{', '.join(known[:-1])} or {known[-1]}"
             raise click.UsageError(f"a grammar cannot write {format}: use --format {choices}")
         if (kbest or 0) > MAX_K:
             raise LimitError(f"--kbest is above the limit of {MAX_K:,}")
-        self.grammar = Grammar.load(path)
+        self.model = model
         self.input, self.format, self.kbest = input, format, kbest
         self.suffix, self.threads = FORMATS[format].suffix, threads
 
     def read(self, files: Sequence[str]) -> Iterator[_Item]:
-        tokenizer = Tokenizer(split_hyphens=any(rule.lhs == "HYPH" for rule in self.grammar.rules))
+        grammar = self.model if isinstance(self.model, Grammar) else self.model.grammar
+        tokenizer = Tokenizer(split_hyphens=any(rule.lhs == "HYPH" for rule in grammar.rules))
         for item in self.input.read(files, tokenizer, BATCH_TOKENS):
             if isinstance(item, TokenBatch):
                 yield from ((item.tokens(index), item.trace(index)) for index in range(len(item)))
@@ -55,7 +66,7 @@ class GrammarJob(Job):
         return 1
 
     def work(self, item: _Item, first: int) -> Outcome:
-        found = outcome(self.grammar, item[0], self.kbest, count=self.format == "json")
+        found = outcome(self.model, item[0], self.kbest, count=self.format == "json")
         found.record.update(item[1])
         return found
 

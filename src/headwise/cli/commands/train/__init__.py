@@ -11,7 +11,7 @@ from headwise.cli.groups import PackageGroup
     package="headwise.cli.commands.train",
     sections={
         "Parsers and taggers": "parser tagger chunker",
-        "Grammars": "pcfg grammar frames",
+        "Grammars": "pcfg grammar frames weights",
         "Language models and words": "lm triggers classes senses speller morphology restorer",
     },
 )
