@@ -4,7 +4,8 @@
 
 The slice is every Nth paragraph of each book, tokenized as in lm_corpora.py; a paragraph is one history. Every
 tenth book is for testing, and the one before it for development. Of the other books' paragraphs, one in five is
-kept from the base trigram to train the features. The baseline is a trigram trained on all five.
+kept from the base trigram to train the features. They are then put on the baseline, a trigram
+trained on all five.
 """
 
 import argparse
@@ -38,21 +39,18 @@ def main():
     parts = novels(options.every)
     text, fitting = parts["dev" if options.dev else "test"], parts["train"][::5]
     whole = LanguageModel.train(parts["train"], 3)
-    # With one vocabulary, the perplexities compare.
     counted = [line for number, line in enumerate(parts["train"]) if number % 5]
-    base = LanguageModel.train(counted, 3, vocabulary=whole.words[3:])
+    base = LanguageModel.train(counted, 3)
     baseline = whole.evaluate(text)
     print(f"{whole.training['tokens']:,} training tokens, {baseline.tokens:,} held out")
-    print(
-        f"{'trigram':28}{baseline.perplexity:8.1f}\n{'base trigram':28}{base.evaluate(text).perplexity:8.1f}"
-    )
+    print(f"{'trigram':28}{baseline.perplexity:8.1f}")
     runs = {f"triggers by {name}": {"criterion": name} for name in ("gain", "information", "frequency")}
     runs |= {"by gain, without repeats": {"repeats": False}, "repeats alone": {"triggers": False}}
     if options.links:
         runs = {"links alone": {"links": True, "triggers": False, "repeats": False}, "all": {"links": True}}
     for name, settings in runs.items():
         start = time.process_time()
-        model = TriggerModel.train(base, fitting, options.features, **settings)
+        model = TriggerModel.train(base, fitting, options.features, final=whole, **settings)
         seconds, perplexity = time.process_time() - start, model.evaluate(text).perplexity
         print(
             f"{name:28}{perplexity:8.1f}{perplexity / baseline.perplexity - 1:+8.1%}   trained in {seconds:.1f} s"

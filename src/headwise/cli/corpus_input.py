@@ -17,6 +17,7 @@ from headwise.text.files import expand
 
 if TYPE_CHECKING:
     from headwise.estimation.counting.corpus import Block
+    from headwise.lm import LanguageModel
     from headwise.lm.texts import Cutter
     from headwise.text.batch import TokenBatch
     from headwise.text.tokenizer import Tokenizer
@@ -66,6 +67,14 @@ def read_traced(files: Sequence[str], reading: Reading, tokenizer: Tokenizer | N
 def reading_for(cutter: Cutter, reading: Reading) -> Reading:
     """Plain files are read as a model's training text was."""
     return replace(reading, default=cutter.kind)
+
+
+def read_text_for(model: LanguageModel, files: Sequence[str], reading: Reading) -> Iterator[Block]:
+    """Read and cut text as the model's own was."""
+    from headwise.lm.streaming import cutter_of
+
+    cutter = cutter_of(model)
+    return read_text(files, reading_for(cutter, reading), cutter.tokenizer)
 
 
 def fitted_cutter(files: Sequence[str], reading: Reading) -> tuple[Cutter | None, list[str]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 from unicodedata import normalize
@@ -405,9 +405,13 @@ class LanguageModel:
         InputError
             If a token is empty, or the file cannot be read.
         """
+        return self._sums(text, self._score_block)
+
+    def _sums(self, text: Text, score_block: Callable[[Block], Scored]) -> Floats:
+        """The score of each of the text's items, which as running text may hold several sentences."""
         parts: list[Floats] = [np.empty(0)]
         for block, counts in self._cutter.counted_blocks(text):
-            scores = self._score_block(block).sentence_scores()
+            scores = score_block(block).sentence_scores()
             parts.append(scores if counts is None else np.add.reduceat(scores, np.cumsum([0, *counts[:-1]])))
         return np.concatenate(parts)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from headwise.cli.common import destination_option, files_argument, open_output, refuse
-from headwise.cli.corpus_input import read_text
+from headwise.cli.corpus_input import read_text_for
 from headwise.cli.inputs import reading_options
 from headwise.cli.output import Job, check_destination, run_job
 from headwise.reading.options import Reading
@@ -52,7 +52,7 @@ class _TriggersJob(Job):
     title = "Scoring"
 
     def read(self, files: Sequence[str]) -> Iterator[Block]:
-        return read_text(files, self.reading)
+        return read_text_for(self.model.base, files, self.reading)
 
     def size(self, item: Block) -> int:
         return len(item.bounds) - 1

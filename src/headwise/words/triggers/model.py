@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from headwise.errors import InputError
-from headwise.estimation.counting.corpus import END, Block, Sentence, Text
+from headwise.estimation.counting.corpus import END, START, Block, Sentence, Text
 from headwise.estimation.interpolation import Floats
 from headwise.lm import LanguageModel, Totals, WordScore
 from headwise.lm.results import Scored
@@ -18,7 +18,7 @@ from headwise.storage import Bundle, StrPath, load_model, pickled, save_model
 from headwise.words.triggers import training
 from headwise.words.triggers._passes import MAX_HISTORY, MIN_LAG
 from headwise.words.triggers.features import LINK, REPEAT, TRIGGER, Features
-from headwise.words.triggers.passages import passages
+from headwise.words.triggers.passages import read_passage
 
 CRITERIA = ("gain", "information", "frequency")
 
@@ -65,6 +65,7 @@ class TriggerModel:
         triggers: bool = True,
         repeats: bool = True,
         links: bool = False,
+        final: LanguageModel | None = None,
     ) -> TriggerModel:
         """Choose features, and fit their weights by maximum likelihood.
 
@@ -85,6 +86,8 @@ class TriggerModel:
         links : bool
             Use pairs that the English parser joins by a dependency. A parse has seen the whole sentence, so
             such a model can rescore finished sentences, but its perplexity does not compare with others.
+        final : LanguageModel, optional
+            The model to put the fitted features on, in place of `base`: one trained on `text` as well.
 
         Returns
         -------
@@ -101,7 +104,7 @@ class TriggerModel:
             raise ValueError(f"there is no criterion {criterion!r}: choose from {', '.join(CRITERIA)}")
         if features < 0:
             raise ValueError(f"the number of features cannot be negative, as {features} is")
-        read = [passage for _, passage in passages(text, base, links)]
+        read = [read_passage(block, base, links)[1] for block in base._cutter.blocks(text)]
         tokens = sum(int((passage.stream > END).sum()) for passage in read)
         if not tokens:
             raise InputError("the text has no word that the n-gram model knows: tokenize the two alike")
@@ -109,6 +112,9 @@ class TriggerModel:
         chosen = training.choose(found, features, criterion, read, base)
         classes = training.repeat_classes(base) if repeats else None
         table, weights = training.fit(chosen, classes, read, base)
+        if final is not None:
+            table, weights = training.moved(table, weights, base, final)
+            base, classes = final, training.repeat_classes(final) if repeats else None
         arrays = {"features": table, "weights": weights, **({} if classes is None else {"classes": classes})}
         facts = {"tokens": tokens, "features": len(chosen.table), "criterion": criterion, "links": links}
         return cls(Bundle({"kind": "triggers", "training": facts}, arrays, {"base": base._bundle}))
@@ -186,7 +192,7 @@ class TriggerModel:
         -------
         numpy.ndarray
         """
-        return np.concatenate([np.empty(0), *(scored.sentence_scores() for scored in self._scored(text))])
+        return self.base._sums(text, self._score_block)
 
     def word_scores(self, sentence: Sentence) -> list[WordScore]:
         """Score each word of a sentence, and last its end.
@@ -199,7 +205,7 @@ class TriggerModel:
         -------
         list of WordScore
         """
-        return next(self._scored([sentence])).word_scores()[0]
+        return list(chain.from_iterable(self._score_block(self.base._cutter.block(sentence)).word_scores()))
 
     def evaluate(self, text: Text) -> Totals:
         """Measure the perplexity of a text.
@@ -212,7 +218,7 @@ class TriggerModel:
         -------
         Totals
         """
-        return sum((scored.totals() for scored in self._scored(text)), Totals())
+        return sum((self._score_block(block).totals() for block in self.base._cutter.blocks(text)), Totals())
 
     def distribution(self, prefix: Sentence = "", *, linked: Sentence = "") -> Floats:
         """The probability, not its logarithm, that each of `base.words` comes next.
@@ -228,7 +234,11 @@ class TriggerModel:
         -------
         numpy.ndarray
         """
-        history, partners = (Block.of_sentences([s]).encode(self.base._vocabulary) for s in (prefix, linked))
+        history, partners = (
+            Block.of_sentences([self.base._prefix_words(words)]).encode(self.base._vocabulary)
+            for words in (prefix, linked)
+        )
+        history = history[history != START]
         place = len(history) + 1  # Place 0 is the sentence's start.
         start = max(place - place % MAX_HISTORY - 1, 0)
         targets, numbers = self._features.active(history[start : max(place - MIN_LAG, 0)], partners)
@@ -236,7 +246,7 @@ class TriggerModel:
         chances *= np.exp(np.bincount(targets, self._weights[numbers], len(chances)))
         return chances / chances.sum()
 
-    def _scored(self, text: Text) -> Iterator[Scored]:
-        for scored, passage in passages(text, self.base, self._features.has_links):
-            gains = self._features.lay_out(passage, self.base).run(self._weights)
-            yield replace(scored, scores=scored.scores + gains / math.log(10))
+    def _score_block(self, block: Block) -> Scored:
+        scored, passage = read_passage(block, self.base, self._features.has_links)
+        gains = self._features.lay_out(passage, self.base).run(self._weights)
+        return replace(scored, scores=scored.scores + gains / math.log(10))

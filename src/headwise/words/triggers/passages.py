@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from headwise.estimation.counting.corpus import Text
+from headwise.estimation.counting.corpus import END, START, Block
 from headwise.lm import LanguageModel
 from headwise.lm.results import Scored
 from headwise.words.english import english_parser
@@ -17,16 +17,20 @@ from headwise.words.triggers.features import Passage
 _STOPS = frozenset(".!?")
 
 
-def passages(text: Text, lm: LanguageModel, linked: bool) -> Iterator[tuple[Scored, Passage]]:
-    for scored in lm._scored(text):
-        rows = set()
-        if linked:
-            bounds = scored.block.bounds.tolist()
-            # The stream has a START and an END around each sentence, empty or not.
-            shifts = np.repeat(2 * np.arange(len(bounds) - 1) + 1, np.diff(bounds)).tolist()
-            for earlier, later in links(scored.block.words(), bounds):
-                rows.add((later + shifts[later], scored.words.item(earlier)))
-        yield scored, Passage(scored.stream, np.array(sorted(rows), np.int64).reshape(-1, 2))
+def read_passage(block: Block, lm: LanguageModel, linked: bool) -> tuple[Scored, Passage]:
+    scored = lm._score_block(block)
+    rows = set()
+    if linked:
+        # The stream has a START and an END around each sentence, in the place of any that the text has.
+        marks = (scored.words == START) & np.isin(np.arange(len(scored.words)), block.bounds)
+        marks |= (scored.words == END) & np.isin(np.arange(len(scored.words)) + 1, block.bounds)
+        tokens = np.flatnonzero(~marks)
+        places = np.flatnonzero((scored.stream != START) & (scored.stream != END))
+        words = block.words()
+        bounds = np.searchsorted(tokens, block.bounds).tolist()
+        for earlier, later in links([words[token] for token in tokens.tolist()], bounds):
+            rows.add((places.item(later), scored.stream.item(places.item(earlier))))
+    return scored, Passage(scored.stream, np.array(sorted(rows), np.int64).reshape(-1, 2))
 
 
 def links(tokens: Sequence[str], bounds: Sequence[int]) -> Iterator[tuple[int, int]]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from headwise.errors import LimitError
-from headwise.estimation.counting.corpus import END, START, Ids
+from headwise.estimation.counting.corpus import END, START, UNKNOWN, Block, Ids
 from headwise.estimation.interpolation import Floats
 from headwise.estimation.lbfgs import minimise
 from headwise.lm import LanguageModel
@@ -75,7 +75,9 @@ def _information(both: Floats, one: NDArray[Any], other: NDArray[Any], total: in
 def gains(features: Features, counts: Floats, passages: Sequence[Passage], lm: LanguageModel) -> Floats:
     """How much each feature alone can raise the text's log likelihood: the maximum over a of
 
-        a * count - the sum, over the places where it is on, of log(1 + (e^a - 1) q).
+        a * count - the sum, over the places where it is on, of log(1 + (e^a - 1) q) - a^2 / 2v,
+
+    where v is the prior's variance, without which rare pairs seem the best.
 
     Those places are summarised in a few bins of q, each by the equal places that have its first two moments.
     """
@@ -88,9 +90,9 @@ def gains(features: Features, counts: Floats, passages: Sequence[Passage], lm: L
     for _ in range(24):  # Bisect the slope, which falls, to within 1e-6.
         weights = (low + high) / 2
         excess = np.expm1(weights)[:, None] * chances
-        rising = counts > (places * (chances + excess) / (1 + excess)).sum(axis=1)
+        rising = counts - weights / _VARIANCE > (places * (chances + excess) / (1 + excess)).sum(axis=1)
         low, high = np.where(rising, weights, low), np.where(rising, high, weights)
-    return weights * counts - (places * np.log1p(excess)).sum(axis=1)
+    return weights * counts - (places * np.log1p(excess)).sum(axis=1) - weights**2 / (2 * _VARIANCE)
 
 
 def choose(
@@ -113,6 +115,16 @@ def repeat_classes(lm: LanguageModel) -> Ids:
     return classes
 
 
+def moved(table: Ids, weights: Floats, old: LanguageModel, new: LanguageModel) -> tuple[Ids, Floats]:
+    """The features in another model's numbers for the words, without those whose words it lacks."""
+    numbers = Block.of_sentences([old.words]).encode(new._vocabulary)
+    is_pair = table[:, 0] != REPEAT
+    table = table.copy()
+    table[is_pair, 1:] = numbers[table[is_pair, 1:]]
+    kept = np.where(is_pair, (table[:, 1:] != UNKNOWN).all(axis=1), table[:, 1] < len(new.words))
+    return table[kept], weights[kept]
+
+
 def fit(
     chosen: Candidates, classes: Ids | None, passages: Sequence[Passage], lm: LanguageModel
 ) -> tuple[Ids, Floats]:
@@ -124,9 +136,8 @@ def fit(
         seen = np.bincount(
             np.concatenate([classes[p.stream] + 1 for p in passages]), minlength=len(classes) + 1
         )
-        counts = np.append(
-            counts, seen[used + 1] / 10
-        )  # A guess will do, for it only scales the first steps.
+        # A guess at how often words recur will do, for it only scales the first steps.
+        counts = np.append(counts, seen[used + 1] / 10)
     features = Features(table, len(lm.words), classes)
     layouts, cells = [], 0
     for passage in passages:

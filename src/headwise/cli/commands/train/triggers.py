@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from headwise.cli.common import check_output, files_argument, progress
-from headwise.cli.corpus_input import read_text
+from headwise.cli.corpus_input import read_text_for
 from headwise.cli.inputs import reading_options
 from headwise.cli.training import finish, model_output_option
 from headwise.reading.options import Reading
@@ -17,6 +17,7 @@ from headwise.reading.options import Reading
 @files_argument
 @model_output_option
 @click.option("--lm", metavar="M", required=True, help="The n-gram model to build on, or an ARPA file.")
+@click.option("--final-lm", metavar="M", help="Put the features on this model, which has seen FILE too.")
 @click.option(
     "--features", type=click.IntRange(0), default=10_000, metavar="N", help="The most pairs to keep."
 )
@@ -32,7 +33,9 @@ from headwise.reading.options import Reading
     "--links", is_flag=True, help="Pairs that the English parser joins; for finished sentences only."
 )
 @reading_options("tokens")
-def command(files: tuple[str, ...], output: str, lm: str, reading: Reading, **options: Any) -> None:
+def command(
+    files: tuple[str, ...], output: str, lm: str, final_lm: str | None, reading: Reading, **options: Any
+) -> None:
     """Add long-distance features to an n-gram model.
 
     FILE must be text that the n-gram model was not trained on.
@@ -41,7 +44,9 @@ def command(files: tuple[str, ...], output: str, lm: str, reading: Reading, **op
     from headwise.storage import bundle_of
     from headwise.words import TriggerModel
 
-    check_output(output, [*files, lm])
+    check_output(output, [*files, lm, final_lm])
     with progress("Training"):
-        model = TriggerModel.train(LanguageModel.load(lm), read_text(files, reading), **options)
+        base = LanguageModel.load(lm)
+        final = None if final_lm is None else LanguageModel.load(final_lm)
+        model = TriggerModel.train(base, read_text_for(base, files, reading), final=final, **options)
     finish(bundle_of(model), files, output)
