@@ -1,6 +1,6 @@
 """Word senses by five-fold cross-validation, beside scikit-learn's naive Bayes on the bag of context words.
 
-    python benchmarks/senses.py [--all] [--seed N]
+    python benchmarks/senses.py [--all] [--no-parse] [--seed N]
 
 Each word's examples are shuffled and cut into five. --all adds the other methods. Those that need no labels
 learn from all the examples, and a cluster is given the commonest sense of its members.
@@ -38,8 +38,8 @@ def plain_bayes(train, test):
     return model.predict(bags.transform(test))
 
 
-def ours(method, parse=True):
-    return lambda train, test: [s.sense for s in SenseTagger.train(train, method, parse=parse).tag_many(test)]
+def ours(method):
+    return lambda train, test: [s.sense for s in SenseTagger.train(train, method, parse=False).tag_many(test)]
 
 
 def cross_validate(predict, examples):
@@ -59,9 +59,9 @@ def unsupervised(word, examples):
 
     yield (
         "bootstrapping",
-        100 * np.mean([a == b for a, b in senses(SenseTagger.bootstrap(examples, SEEDS[word]))]),
+        100 * np.mean([a == b for a, b in senses(SenseTagger.bootstrap(examples, SEEDS[word], parse=False))]),
     )
-    pairs = Counter(senses(SenseTagger.cluster(examples, len({one.sense for one in examples}))))
+    pairs = Counter(senses(SenseTagger.cluster(examples, len({one.sense for one in examples}), parse=False)))
     best = {cluster: count for (cluster, _), count in reversed(pairs.most_common())}
     yield "EM clusters", 100 * sum(best.values()) / len(examples)
 
@@ -69,6 +69,7 @@ def unsupervised(word, examples):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--all", action="store_true")
+    parser.add_argument("--no-parse", action="store_true", help="take no cues from the parser")
     parser.add_argument("--seed", type=int, default=1, help="of the shuffle; 0 was used in development")
     options = parser.parse_args()
     methods = {"plain naive Bayes": plain_bayes, "log-linear": ours("loglinear")}
@@ -80,15 +81,19 @@ def main():
         examples = [one for one, _ in found]
         random.Random(options.seed).shuffle(examples)
         start = time.process_time()
-        cues = dict(zip(map(id, examples), cues_of(examples, english_parser()), strict=True))
-        # An example's cues depend on it alone, so it is parsed once for all the folds.
+        cues = dict(
+            zip(
+                map(id, examples),
+                cues_of(examples, None if options.no_parse else english_parser()),
+                strict=True,
+            )
+        )
+        # An example's cues depend on it alone, so they are found once for all the folds.
         with patch(
             "headwise.words.senses.tagger.cues_of", lambda some, _, own=cues: [own[id(x)] for x in some]
         ):
-            SenseTagger.train(examples)
-            print(
-                f"{word}: training on {len(examples):,} takes {time.process_time() - start:.1f} s, with parsing"
-            )
+            SenseTagger.train(examples, parse=False)
+            print(f"{word}: training on {len(examples):,} takes {time.process_time() - start:.1f} s")
             scores = {
                 "commonest sense": 100 * max(Counter(x.sense for x in examples).values()) / len(examples)
             }

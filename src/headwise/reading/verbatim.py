@@ -1,53 +1,101 @@
-"""Lines exactly as a file has them, for the commands that change a few words and nothing else."""
+"""A file's text exactly as it stands, for the commands that change a few words and nothing else."""
 
 from __future__ import annotations
 
-import os
+import codecs
 import re
-import sys
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from itertools import chain, groupby, islice, tee
+from typing import NamedTuple
 
-from headwise.reading.documents import documents_in
+from headwise.errors import InputError
+from headwise.reading.documents import BETWEEN_BLOCKS, documents_in
 from headwise.reading.options import Reading
-from headwise.reading.source import sources
-from headwise.text.files import expand
+from headwise.reading.source import Source, sources
+from headwise.text import decoding
+from headwise.text.files import Peeked, _blocks, _composed, _opened, expand, source_name
 
 _PLAIN = ("text", "lines", "tokens")
-_NOT_PLAIN = re.compile(rb"\A(?:\x1f\x8b|BZh\d1AY&SY|\xfd7zXZ|\xff\xfe|\xfe\xff)|\0")  # compressed, or UTF-16
-_SAMPLE = 4096
+_AFTER_A_LINE = re.compile(r"(?<=\n)|(?<=\r)(?=[^\n])")
 
 
-def verbatim_lines(files: Sequence[str], reading: Reading) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Yield each line with its line end, and its origin. Encode it with "surrogateescape" to get its bytes back.
+class Stretch(NamedTuple):
+    """Whole lines of a file. Their bytes are `text.encode(encoding, "surrogateescape")`."""
 
-    That holds of plain text in UTF-8 or a one-byte encoding. Other input is decoded, and gives its prose.
+    text: str
+    prose: str | None  # what is left without the markup and the other fields; None if all of it is prose
+    encoding: str
+    file: str
+    line: int  # its first
+
+
+def stretches(files: Sequence[str], reading: Reading) -> Iterator[Stretch]:
+    """Yield each line of plain text, each record, and each whole page of markup, decompressed.
+
+    Of treebanks and tagged text, which a changed word could break, only the words are given, in UTF-8.
     """
     for name in expand(files):
-        stream: Any = sys.stdin.buffer
-        # A pipe cannot be read twice, so it is taken for plain text without a closer look.
-        piped = (
-            name == "-" and reading.input in (None, *_PLAIN) and not (reading.encoding or reading.text_field)
-        )
-        if piped and hasattr(stream, "peek") and not _NOT_PLAIN.search(stream.peek(_SAMPLE)):
-            yield from _numbered(_decoded(stream), name)
-            continue
-        for source in sources([name], reading):
-            if source.kind.name in _PLAIN and reading.encoding is None and os.path.isfile(name):
-                with open(name, "rb") as stream:
-                    if not _NOT_PLAIN.search(stream.peek(_SAMPLE)):
-                        yield from _numbered(_decoded(stream), source.file)
-                        continue
-            for document in documents_in(source):
-                lines = [f"{line}\n" for line in document.text.removesuffix("\n").split("\n")]
-                yield from _numbered(
-                    lines, source.file, **({} if document.id is None else {"id": document.id})
-                )
+        shown = source_name(name)
+        with _opened(name) as stream:
+            # A pipe can be read only once, so the usual readers are given a copy of its bytes.
+            blocks, *copy = tee(_blocks(stream, shown))
+            peeked = Peeked(name)
+            peeked.pieces = pieces = _composed(decoding.decode(copy.pop(), reading.encoding, shown))
+            for source in sources([peeked], reading):
+                if source.kind.gives == "batches" and source.kind.name not in _PLAIN:
+                    del blocks
+                    words = (line for one in documents_in(source) for line in one.text.split(BETWEEN_BLOCKS))
+                    yield from _numbered((f"{line}\n" for line in words), "utf-8", source)
+                    continue
+                head = next(blocks, b"")
+                encoding = _encoding(head, reading.encoding, shown)
+                lines = _lines(chain([head], blocks), encoding, shown)
+                if source.kind.name in _PLAIN:
+                    pieces.close()  # type: ignore[attr-defined]  # or `tee` would keep the whole file for it
+                    yield from _numbered(lines, encoding, source)
+                else:
+                    yield from _marked_up(lines, encoding, source)
 
 
-def _decoded(stream: Iterable[bytes]) -> Iterator[str]:
-    return (line.decode("utf-8", "surrogateescape") for line in stream)
+def _encoding(head: bytes, given: str | None, shown: str) -> str:
+    """One that neither drops a byte-order mark nor adds one."""
+    name = decoding._choose_encoding(head[: decoding._SAMPLE], given, shown)
+    if name is None:
+        whole = head[: head.rfind(b"\n") + 1] if len(head) > decoding._SAMPLE else head
+        return "cp1252" if decoding._is_legacy(whole) else "utf-8"
+    name = name.removesuffix("-sig")
+    return next((own for mark, own in decoding.MARKS.items() if head.startswith(mark) and name in own), name)
 
 
-def _numbered(lines: Iterable[str], file: str, **more: object) -> Iterator[tuple[str, dict[str, Any]]]:
-    return ((line, {"file": file, **more, "line": number}) for number, line in enumerate(lines, 1))
+def _lines(blocks: Iterable[bytes], encoding: str, shown: str) -> Iterator[str]:
+    """Each with its own line end, if it has one."""
+    held: list[str] = []
+    try:
+        for piece in codecs.iterdecode(blocks, encoding, "surrogateescape"):
+            if held and held[-1].endswith("\r") and not piece.startswith("\n"):
+                yield "".join(held)
+                held = []
+            *ended, rest = _AFTER_A_LINE.split(piece)
+            for line in ended:
+                yield "".join([*held, line])
+                held = []
+            held.append(rest)
+    except UnicodeError:
+        raise InputError(f"this is not valid {encoding}: name its encoding with --encoding", shown) from None
+    if any(held):
+        yield "".join(held)
+
+
+def _numbered(lines: Iterable[str], encoding: str, source: Source) -> Iterator[Stretch]:
+    return (Stretch(line, None, encoding, source.file, number) for number, line in enumerate(lines, 1))
+
+
+def _marked_up(lines: Iterator[str], encoding: str, source: Source) -> Iterator[Stretch]:
+    """A document's lines reach to where the next begins."""
+    first, prose = 1, ""
+    for line, documents in groupby(documents_in(source), lambda document: document.line):
+        if line > first:
+            yield Stretch("".join(islice(lines, line - first)), prose, encoding, source.file, first)
+            first, prose = line, ""
+        prose = BETWEEN_BLOCKS.join([prose, *(document.text for document in documents)])
+    yield Stretch("".join(lines), prose, encoding, source.file, first)

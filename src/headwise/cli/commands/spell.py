@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import json
+import re
+import warnings
+from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -13,10 +17,14 @@ from headwise.cli.common import destination_option, files_argument
 from headwise.cli.inputs import reading_options
 from headwise.cli.output import Job, check_destination, run_job
 from headwise.cli.word_input import prose_lines, token_lists
+from headwise.errors import HeadwiseWarning
 from headwise.reading.options import Reading
 
 if TYPE_CHECKING:
-    from headwise.words import Speller
+    from headwise.reading.verbatim import Stretch
+    from headwise.words import Correction, Speller
+
+_LINE_END = re.compile(r"\r\n?|\n")
 
 
 @click.command()
@@ -37,7 +45,7 @@ def command(
 ) -> None:
     """Correct spelling, and change nothing else.
 
-    Of markup and records, only the prose is written.
+    Markup and records are corrected in place, and a file keeps its encoding and line ends.
     """
     from headwise.words import Speller
 
@@ -56,19 +64,43 @@ class _CorrectionJob(Job):
     unit = "lines"
 
     def read(self, files: Sequence[str]) -> Iterator[Any]:
-        from headwise.reading.verbatim import verbatim_lines
+        from headwise.reading.verbatim import stretches
 
-        return verbatim_lines(files, self.reading)
+        return stretches(files, self.reading)
 
     def size(self, item: Any) -> int:
         return 1
 
     def work(self, item: Any, first: int) -> bytes:
-        line, origin = item
-        if not self.as_json:
-            return self.speller.correct(line, real_words=self.real_words).encode("utf-8", "surrogateescape")
-        changes = self.speller.corrections(line, real_words=self.real_words)
-        return "".join(f"{json.dumps(c._asdict() | origin, ensure_ascii=False)}\n" for c in changes).encode()
+        from headwise.words.spelling.changes import applied
+
+        changes = self._changes(item)
+        if self.as_json:
+            return "".join(f"{json.dumps(r, ensure_ascii=False)}\n" for r in _records(changes, item)).encode()
+        return applied(changes, item.text).encode(item.encoding, "surrogateescape")
+
+    def _changes(self, stretch: Stretch) -> list[Correction]:
+        from headwise.words.spelling.changes import placed
+
+        text, prose, encoding, file, line = stretch
+        wanted = self.speller.corrections(text if prose is None else prose, real_words=self.real_words)
+        found = wanted if prose is None else placed(wanted, prose, text)
+        found = [one for one in found if one.word.encode(encoding, "ignore").decode(encoding) == one.word]
+        if left := Counter(one.typed for one in wanted) - Counter(one.typed for one in found):
+            message = (
+                f"{file}, from line {line}: markup or the encoding prevents correcting {', '.join(left)}"
+            )
+            warnings.warn(message, HeadwiseWarning, stacklevel=1)
+        return found
+
+
+def _records(changes: Sequence[Correction], stretch: Stretch) -> Iterator[dict[str, Any]]:
+    """Offsets count from the start of the word's own line."""
+    starts = [0, *(end.end() for end in _LINE_END.finditer(stretch.text))] if changes else []
+    for change in changes:
+        row = bisect_right(starts, change.start) - 1
+        moved = change._replace(start=change.start - starts[row], end=change.end - starts[row])
+        yield moved._asdict() | {"file": stretch.file, "line": stretch.line + row}
 
 
 class _SuspectsJob(_CorrectionJob):

@@ -1,6 +1,6 @@
 """Tags for a word that a tagger has not seen, from its analyses and its spelling.
 
-    P(tag, word) = c * sum over analyses A of P(A) P(tag | A's class) + (1 - c) * P(tag, spelling)
+    P(tag | word) = c * the mean, over its analyses' classes, of P(tag | class) + (1 - c) * P(tag | spelling)
 
 where c is the transducer's coverage. An analysis's class is its own tags and the word's shape.
 """

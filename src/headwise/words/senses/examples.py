@@ -97,8 +97,8 @@ def stem(word: str) -> str:
     return _LAST.sub(r"\1", word)
 
 
-_ENDING = re.compile(r"(?<=\w\w\w)(?:ing|ed|es|s)$|(?<=\w\wi)e[ds]$")
-_LAST = re.compile(r"(?<=\w\w)(?:([^\Waeiou\ds])\1|(?<=\w\w\w)[eiy])$")
+_ENDING = re.compile(r"(?<=\w\w\w)(?:ing|ed|s)$")
+_LAST = re.compile(r"(?<=\w\w)(?:([^\Waeiou\ds])\1|(?<=\w[^\We])(?:ie|[eiy]))$")
 
 
 def pseudowords(sentences: Iterable[Sequence[str]], words: Sequence[str]) -> Iterator[Occurrence]:

@@ -27,7 +27,16 @@ _FEW = 500  # With more examples than this, a cue that occurs once is not worth 
 
 
 class Sense(NamedTuple):
-    """The likeliest `sense` of an occurrence, its `probability`, and the `cues` that favour it most."""
+    """What is meant by one occurrence of a word.
+
+    Attributes
+    ----------
+    sense : str
+        The likeliest sense.
+    probability : float
+    cues : list of str
+        Up to five features, such as "near=river", that most favour it over the next likeliest.
+    """
 
     sense: str
     probability: float

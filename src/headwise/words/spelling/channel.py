@@ -37,8 +37,10 @@ class Channel:
             raise bundle.damaged("its alphabet is too large")
         self._classes = np.full(N_CLASSED, _RARE, np.uint8)
         self._classes[self._letters] = np.arange(len(self._letters)) + _FIRST_CLASS
+        used = len(self._letters) + _FIRST_CLASS
+        costs = np.zeros((len(EDITS), N_CLASSES, N_CLASSES), np.float32)
+        costs[:, :used, :used] = bundle.array("costs", np.float32, len(EDITS), used, used)
         with bundle.reading():
-            costs = bundle.array("costs", np.float32, len(EDITS), N_CLASSES, N_CLASSES)
             self.costs = EditCosts(costs, self._classes)
 
     @classmethod
@@ -50,7 +52,8 @@ class Channel:
 
     @classmethod
     def _of(cls, letters: Sequence[int], chances: Floats) -> Channel:
-        costs = -np.log(np.minimum(chances, _MOST_LIKELY))
+        used = len(letters) + _FIRST_CLASS
+        costs = -np.log(np.minimum(chances[:, :used, :used], _MOST_LIKELY))
         return cls(Bundle({}, {"letters": np.array(letters, np.int32), "costs": costs.astype(np.float32)}))
 
     def reestimated(self, pairs: Iterable[Pair]) -> Channel:

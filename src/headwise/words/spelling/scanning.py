@@ -11,11 +11,12 @@ from unicodedata import normalize
 _MARKS = "\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0900-\u0963\u0981-\u0dff\u0e31-\u0e4e\u00ad"
 _LETTERS = rf"(?:[^\W\d_]|[{_MARKS}])+"
 _TOKEN = re.compile(rf"(?P<word>{_LETTERS}(?:['’]{_LETTERS})*)|\d+|\S")
+_RUN = re.compile(rf"\\[nrt]|({_LETTERS})")  # JSON's \n is no part of the next word.
 _CHUNK = re.compile(r"\S+")
 # Addresses, paths, numbers, markup, code and undecoded bytes, which only look misspelt.
 _NOT_PROSE = re.compile(r"[\d@#/\\_=<>`{}$%&|~^+\udc80-\udcff]|\w[.:(]\w|^-+\w")
 _BEFORE_A_CAPITAL = frozenset(".!?")
-_OPENERS = frozenset("\"'“‘«([")
+_OPENERS = frozenset("\"'“‘«([\ufeff")
 
 
 class Token(NamedTuple):
@@ -33,6 +34,11 @@ def scan(line: str) -> Iterator[Token]:
             text = match[0]
             yield Token(text, match.start(), prose and match.lastgroup == "word", opens)
             opens = text in _BEFORE_A_CAPITAL or (opens and text in _OPENERS)
+
+
+def letter_runs(text: str) -> list[tuple[str, int]]:
+    """Each run of letters, in prose or not, and its start."""
+    return [(match[1], match.start()) for match in _RUN.finditer(text) if match[1]]
 
 
 def key_of(word: str) -> str:

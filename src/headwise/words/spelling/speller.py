@@ -11,6 +11,7 @@ from headwise.lm import LanguageModel
 from headwise.storage import Bundle, StrPath, load_model, pickled, save_model
 from headwise.words.characters import LN_10
 from headwise.words.spelling._search import MAX_FOUND
+from headwise.words.spelling.changes import Correction, applied
 from headwise.words.spelling.channel import Channel
 from headwise.words.spelling.lexicon import Lexicon, Scored, normalised
 from headwise.words.spelling.scanning import Token, cased_like, key_of, looks_like_a_name, scan
@@ -23,23 +24,27 @@ _CHOICES = 5  # that the language model chooses among, or a lattice holds
 _CONTEXT = 2  # words on each side
 _SHORTEST = 3  # A shorter form is near too many words to be put right.
 _LEAST_ARC = 0.001  # the least probability of a lattice's arc
-
-
-class Correction(NamedTuple):
-    """A change to a text: `text[start:end]`, which is `typed`, should be `word`, with this `probability`."""
-
-    start: int
-    end: int
-    typed: str
-    word: str
-    probability: float
+# A parser gives an unknown form the probability of all new words together, some 500 times a usual word's.
+_UNKNOWN_ARC = math.log(1 / 500)
 
 
 class Suspect(NamedTuple):
-    """A `form` that occurs `count` times, the `probability` that it is an error, and the likeliest `word`."""
+    """A form that is likely to be an error.
+
+    Attributes
+    ----------
+    form : str
+        In lower case.
+    occurrences : int
+        How often the corpus has it.
+    word : str
+        The likeliest word to have been meant.
+    probability : float
+        That the form is an error.
+    """
 
     form: str
-    count: int  # type: ignore[assignment]
+    occurrences: int
     word: str
     probability: float
 
@@ -218,11 +223,7 @@ class Speller:
         -------
         str
         """
-        pieces, done = [], 0
-        for correction in self.corrections(text, real_words=real_words):
-            pieces += [text[done : correction.start], correction.word]
-            done = correction.end
-        return "".join([*pieces, text[done:]])
+        return applied(self.corrections(text, real_words=real_words), text)
 
     def suspects(self, text: Iterable[str]) -> list[Suspect]:
         """Say which forms of a corpus are likely errors. One that recurs is more likely a word of its own.
@@ -259,7 +260,8 @@ class Speller:
         Returns
         -------
         Lattice
-            An arc's score is the natural log of its word's probability at that place.
+            An arc's score is the natural log of its word's probability at that place. A form outside the
+            lexicon has 6.2 less, which offsets a parser's leniency towards unknown words.
         """
         from headwise.text.lattices import Lattice
         from headwise.text.lattices.lattice import Arc
@@ -283,7 +285,8 @@ class Speller:
             for word, share in choices.get(place, ()):
                 first, _, second = word.partition(" ")
                 if share >= _LEAST_ARC:
-                    arcs.append((place, (place, word) if second else place + 1, first, math.log(share)))
+                    score = math.log(share) + _UNKNOWN_ARC * (first not in self)
+                    arcs.append((place, (place, word) if second else place + 1, first, score))
                     arcs += [((place, word), place + 1, second, 0.0)] if second else []
         return Lattice.from_arcs(arcs, 0, {len(words): 0.0})
 
