@@ -10,12 +10,12 @@ validation:
   anchors: warn
 
 theme:
-  name: material
-  font: false
-  features: [navigation.footer, navigation.top, search.highlight]
+  name: readthedocs
+  highlightjs: false  # which would come from the network
+extra_css: [style.css]
 
 markdown_extensions:
-  - pymdownx.highlight
+  - pymdownx.highlight: {noclasses: true}
   - pymdownx.superfences
   - toc: {permalink: true, toc_depth: 3}
 

@@ -21,7 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 ROOT_PAGES = {"README.md": "index.md", "CHANGELOG.md": "CHANGELOG.md", "CONTRIBUTING.md": "CONTRIBUTING.md"}
 COMMANDS = "reference/commands.md"
 LINK = re.compile(r"(?s)```.*?```|`[^`\n]*`|\]\((?!https?:|#)([^)#]+)")  # Code is matched only to be kept.
-HELP_WIDTH = 78  # the characters that fit the theme's column
+HELP_WIDTH = 100  # the characters that fit the theme's column
 log = logging.getLogger("mkdocs.hooks.manual")
 
 
@@ -114,6 +114,15 @@ def on_files(files, config):
     files.append(File.generated(config, COMMANDS, content="\n".join(command_sections(cli))))
     for page, names in public_names().items():
         files.append(File.generated(config, page, content=package_page(names)))
+
+
+def on_page_markdown(markdown, **_):
+    """In a table's code, GitHub needs a backslash before each bar, and MkDocs would show it."""
+
+    def unescaped(row):
+        return re.sub(r"(`+).+?\1", lambda code: code[0].replace("\\|", "|"), row[0])
+
+    return re.sub(r"(?m)^\|.*", unescaped, markdown)
 
 
 def on_page_content(html, page, **_):

@@ -14,7 +14,7 @@ _LABEL = re.compile(r"O|[BIESLU](-.+)?")
 class Chunk(NamedTuple):
     """A flat phrase.
 
-    Parameters
+    Attributes
     ----------
     label : str
         Its type, such as "NP".
