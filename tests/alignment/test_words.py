@@ -129,6 +129,14 @@ def test_gloss_reorders_and_copies(aligner):
     assert aligner.gloss("") == []
 
 
+def test_gloss_has_capitals_for_names_and_the_first_word_alone():
+    pairs = [("The dog", "Le chien"), ("The cat", "Le chat"), ("Anna sees", "Anna voit")] * 5
+    aligner = WordAligner([*pairs, ("Anna sees the cat", "Anna voit le chat")])
+    assert aligner.gloss("The cat sees the dog") == ["Le", "chat", "voit", "le", "chien"]
+    assert aligner.gloss("the cat") == ["le", "chat"]
+    assert aligner.gloss("anna sees") == ["Anna", "voit"]
+
+
 @pytest.mark.filterwarnings("ignore::headwise.HeadwiseWarning")
 def test_gloss_follows_the_language_model(aligner):
     model = LanguageModel.train(["le noir chien"] * 50, 3)

@@ -40,6 +40,15 @@ def test_align_sentences(headwise, encoding, end):
     assert headwise("align en de --format tsv")[0].split("\t")[:2] == [ENGLISH[0], GERMAN[0]]
 
 
+@pytest.mark.parametrize(
+    "opening", ["(Applause)", "# 1", "- **Yes** , **no** , **so** .", "1,5\t2,5", "a\u2028b\x0cc\x85d"]
+)
+def test_align_counts_lines_however_the_text_begins(headwise, opening):
+    write("en", [opening, *ENGLISH])
+    write("de", [opening, *GERMAN])
+    assert headwise("align en de") == ["[0]:[0]", "[1]:[1]", "[2, 3]:[2]", "[4]:[3]"]
+
+
 def test_align_running_text_to_tmx(headwise):
     write("en", [" ".join(ENGLISH[1:])])
     write("de.html", [f"<html><body><p>{' '.join(GERMAN[1:])}</p></body></html>"])
@@ -65,7 +74,9 @@ def test_align_words(headwise):
     write("fr", [pair[1] for pair in PAIRS] + ["seul"])
     write("both", [" ||| ".join(pair) for pair in PAIRS] + [""])
     write("both.tsv", ["\t".join([*pair, "0.9"]) for pair in PAIRS] + ["\tseul"])
-    for files in "en fr", "both", "both.tsv":
+    write("ids.tsv", [f"{n}\t{en}\tfr-{n}\t{fr}" for n, (en, fr) in enumerate(PAIRS)] + ["\t"])
+    write("margin.tsv", ["\t".join(["", *pair]) for pair in PAIRS] + [""])
+    for files in "en fr", "both", "both.tsv", "ids.tsv", "margin.tsv":
         assert headwise(f"align {files} --unit words") == ["0-0 1-1"] * 9 + [""]
     entries = [line.split("\t")[:2] for line in headwise("align both --dictionary")]
     assert entries == [["a", "une"], ["flower", "fleur"], ["house", "maison"], ["the", "la"]]

@@ -98,6 +98,7 @@ def test_tables(cli):
 def test_a_bad_pattern_gets_a_caret(cli):
     assert cli("search", "NP < < VP", "a.mrg", status=1).endswith("  NP < < VP\n       ^\n")
     assert "give a PATTERN" in cli("search", status=2)
+    assert "a.mrg is a file: put a PATTERN" in cli("search", "a.mrg", status=2)
 
 
 def test_no_cell_starts_a_formula(cli):

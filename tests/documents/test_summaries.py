@@ -1,6 +1,8 @@
+import random
+
 import pytest
 
-from headwise import Tree
+from headwise import HeadwiseWarning, Tree
 from headwise.documents import related_verbs, summarise
 from headwise.documents.summaries import Coverage, select
 
@@ -48,7 +50,8 @@ def test_an_acronym_meets_its_name():
 
 def test_a_light_verb_needs_the_same_argument():
     assert chosen(DOCUMENT, clause("the thief", "took", "the money")) == [5]
-    assert not {2, 5} & set(chosen(DOCUMENT, clause("the thief", "took", "the jewel")))
+    with pytest.warns(HeadwiseWarning, match="none of the query's words"):
+        assert chosen(DOCUMENT, clause("the thief", "took", "the jewel")) == chosen(DOCUMENT)
 
 
 def test_a_pronoun_covers_its_referents_chain_and_is_spelled_out_only_if_stranded():
@@ -99,3 +102,23 @@ def test_the_order_of_the_keys():
     ]
     assert select(rows, 6) == [3, 4, 2, 1, 0, 5]
     assert select(rows, 1) == [3, 4]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_selection_against_scoring_every_sentence_anew(seed):
+    rng = random.Random(seed)
+    rows = [
+        [Coverage(frozenset(rng.sample("abcdef", rng.randrange(3))), rng.randrange(2)) for _ in range(3)]
+        for _ in range(15)
+    ]
+    taken = []
+
+    def key(index):
+        return [
+            (len(tie.chains.difference(*(rows[own][side].chains for own in taken))), tie.weight)
+            for side, tie in enumerate(rows[index])
+        ]
+
+    while len(taken) < len(rows):
+        taken.append(max((index for index in range(len(rows)) if index not in taken), key=key))
+    assert select(rows, len(rows)) == taken

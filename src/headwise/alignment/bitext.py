@@ -40,7 +40,12 @@ class Bitext:
         self.numbers: dict[str, int] = {}
         folded = [self.numbers.setdefault(word.lower(), len(self.numbers)) for word in self.spellings]
         self.word_of_spelling = np.array(folded, np.int32)
-        self.target_spellings = np.bincount(sides[1][0], minlength=len(folded))  # how often each occurs
+        # How often each occurs. A sentence's first word has a capital anyway, so it only settles ties.
+        targets, sizes = sides[1]
+        firsts = np.bincount(targets[_bounds(sizes)[:-1][sizes > 0]], minlength=len(folded))
+        self.target_spellings = (
+            np.bincount(targets, minlength=len(folded)) - firsts + firsts / (self.size + 1)
+        )
 
         lengths = np.array([own for _, own in sides])
         if len(long := np.flatnonzero(lengths.max(axis=0) > MAX_TOKENS)):

@@ -48,14 +48,14 @@ class Translation(NamedTuple):
         The words, in lower case.
     probability : float
         Of the target word, given the source word.
-    count : float
+    links : float
         How many links between them training expected.
     """
 
     source: str
     target: str
     probability: float
-    count: float  # type: ignore[assignment]
+    links: float
 
 
 class WordAligner:
@@ -170,12 +170,12 @@ class WordAligner:
         order = keys.argsort()
         return keys[order], order
 
-    def dictionary(self, *, min_probability: float = 0.1, min_count: float = 1.0) -> list[Translation]:
+    def dictionary(self, *, min_probability: float = 0.1, min_links: float = 1.0) -> list[Translation]:
         """List the learned translations.
 
         Parameters
         ----------
-        min_probability, min_count : float
+        min_probability, min_links : float
             Entries below either are left out.
 
         Returns
@@ -184,11 +184,11 @@ class WordAligner:
             In order of the source word, and then the likeliest first.
         """
         bitext, words = self._bitext, list(self._bitext.numbers)
-        rows = np.flatnonzero((self._table[:, 0] >= min_probability) & (self._counts >= min_count))
+        rows = np.flatnonzero((self._table[:, 0] >= min_probability) & (self._counts >= min_links))
         columns = bitext.sources, bitext.targets, self._table[:, 0], self._counts
         entries = [
-            Translation(words[source], words[target], probability, count)
-            for source, target, probability, count in zip(
+            Translation(words[source], words[target], probability, links)
+            for source, target, probability, links in zip(
                 *(own[rows].tolist() for own in columns), strict=True
             )
         ]
@@ -209,13 +209,15 @@ class WordAligner:
         Returns
         -------
         list of str
-            Target words, each in its commonest spelling.
+            Target words, each spelled as it most often is inside a sentence. The first takes a capital from the
+            source sentence.
         """
         from headwise.alignment.decoding import Option, decode
 
         model = self._language_model if language_model is None else language_model
         bitext, choices = self._bitext, []
-        for token in Block.of_sentences([sentence]).words():
+        tokens = Block.of_sentences([sentence]).words()
+        for token in tokens:
             word = bitext.numbers.get(token.lower(), -1)
             first, last = np.searchsorted(bitext.sources, np.array([word, word + 1], np.int32))
             rows = first + np.argsort(-self._table[first:last, 0], kind="stable")[:_GLOSSES]
@@ -228,11 +230,14 @@ class WordAligner:
                 choices.append([*options, Option(None, "", math.log10(self._nulls[0, word]))])
             else:
                 choices.append([Option(token, token, 0.0)])
-        return decode(choices, model)
+        words = decode(choices, model)
+        if words and tokens[0][:1].isupper():
+            words[0] = words[0][:1].upper() + words[0][1:]
+        return words
 
     @functools.cached_property
     def _spellings(self) -> list[str]:
-        """By word: its commonest spelling on the target side."""
+        """By word: its usual spelling on the target side."""
         bitext = self._bitext
         spellings = [""] * len(bitext.numbers)
         for number in np.argsort(bitext.target_spellings, kind="stable").tolist():

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import heapq
 import itertools
 import re
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -13,6 +15,7 @@ from headwise.documents.nouns import words
 from headwise.documents.phrases import OBJECT, SUBJECT, AnalysedSentence, Text, analyse
 from headwise.documents.pronouns import Choice, choose
 from headwise.documents.stopwords import STOPWORDS
+from headwise.errors import HeadwiseWarning
 from headwise.trees.universal import lemma
 
 _ASSOCIATION = 5  # how many times as often as by chance related verbs share a document
@@ -91,6 +94,11 @@ def summarise(
     TypeError
         If a sentence is neither a parse nor a tree.
 
+    Warns
+    -----
+    HeadwiseWarning
+        If nothing in the document is tied to the query. The summary is then a general one.
+
     Examples
     --------
     >>> text = "Anna Berg lives in Oslo. The winters are long. She repairs violins."
@@ -125,6 +133,9 @@ def summarise(
         ties = [_coverage(own, wanted, verbs) for wanted in asked]
         repeated = frozenset(noun for noun in own.nouns if uses[noun] > 1)
         rows.append([*ties, Coverage(repeated.union(*(tie.chains for tie in ties)), len(repeated))])
+    if query is not None and rows and not any(row[0].chains for row in rows):
+        message = "a document has none of the query's words, so its summary is a general one"
+        warnings.warn(message, HeadwiseWarning, stacklevel=2)
     return list(_extracts([body[index] for index in sorted(select(rows, min_sentences))], choices))
 
 
@@ -179,16 +190,19 @@ def select(rows: list[list[Coverage]], least: int) -> list[int]:
     """Take sentences greedily. Each row is a sentence's ties to the query, the headline and the document."""
     covered: list[set[str]] = [set(), set(), set()]
     left = set().union(*(row[0].chains for row in rows))
-    waiting = list(range(len(rows)))
     taken: list[int] = []
 
-    def key(index: int) -> list[int]:
+    def entry(index: int) -> tuple[list[int], int]:
         ties = zip(rows[index], covered, strict=True)
-        return [score for tie, done in ties for score in (len(tie.chains - done), tie.weight)]
+        return [-score for tie, done in ties for score in (len(tie.chains - done), tie.weight)], index
 
+    # Scores only fall, so an entry that is still up to date when it reaches the top is the earliest of the best.
+    waiting = sorted(map(entry, range(len(rows))))
     while waiting and (len(taken) < least or left):
-        best = max(waiting, key=key)  # the earliest of the best
-        waiting.remove(best)
+        if (current := entry(waiting[0][1])) != waiting[0]:
+            heapq.heapreplace(waiting, current)
+            continue
+        _, best = heapq.heappop(waiting)
         taken.append(best)
         left -= rows[best][0].chains
         for tie, done in zip(rows[best], covered, strict=True):
@@ -223,7 +237,7 @@ def related_verbs(documents: Iterable[Text]) -> dict[str, set[str]]:
     Returns
     -------
     dict
-        For the root of each verb that has any, the roots of its related verbs.
+        For each verb that has any, its related verbs. They are cut to stems, whose form may change in any release.
     """
     found = [sorted(_terms(analyse(document)).verbs) for document in documents]
     alone = Counter(itertools.chain.from_iterable(found))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -15,6 +16,8 @@ from headwise.text.files import source_name
 
 _Item = TypeVar("_Item")
 _BOUNDARY = re.compile(r"(?<!\S)\|(?!\S)")  # between clauses
+_NO_TEXT = re.compile(r"[!-/:-~]*\d[!-~]*")  # one token of ASCII with a digit, such as 1276, s-12 or 0.93
+_SAMPLE = 1000  # rows from which the columns are told
 
 
 def sentences(name: str, reading: Reading, tokenized: bool = False) -> list[str]:
@@ -33,12 +36,13 @@ def pairs(source: str, target: str | None, reading: Reading) -> list[tuple[str, 
         raise InputError("one file must have a pair on each line: give two files, or leave out --input")
     found = []
     for own in sources([source], replace(reading, input="tokens")):
-        for number, line in enumerate(own.lines(), 1):
-            fields = line.split("|||" if "|||" in line else "\t")
-            if len(fields) < 2 and line.strip():
+        rows = [line.split("|||" if "|||" in line else "\t") for line in own.lines()]
+        first, second = _text_columns(rows)
+        for number, fields in enumerate(rows, 1):
+            if len(fields) <= second and "".join(fields).strip():
                 problem = "this is no pair: put a tab or ||| before the translation, or give its file too"
                 own.reject(InputError(problem), number)
-            found.append((fields[0], fields[1]) if len(fields) > 1 else ("", ""))
+            found.append((fields[first], fields[second]) if len(fields) > second else ("", ""))
     if reading.input != "lines":
         return found
     from headwise.text.tokenizer import Tokenizer
@@ -50,6 +54,17 @@ def pairs(source: str, target: str | None, reading: Reading) -> list[tuple[str, 
     )
     spaced = [" ".join(batch.tokens(index)) for index in range(len(batch))]
     return list(zip(spaced[::2], spaced[1::2], strict=True))
+
+
+def _text_columns(rows: list[list[str]]) -> tuple[int, int]:
+    """The first two columns that hold text, rather than ids, scores or nothing."""
+    votes: Counter[int] = Counter()
+    for fields in rows[:_SAMPLE]:
+        for column, field in enumerate(map(str.strip, fields)):
+            if field:
+                votes[column] += -1 if _NO_TEXT.fullmatch(field) else 1
+    columns = sorted(column for column, count in votes.items() if count > 0)
+    return (columns[0], columns[1]) if len(columns) > 1 else (0, 1)
 
 
 def _zipped(

@@ -63,5 +63,5 @@ def of_words(
         return (" ".join(aligner.gloss(sentence, model)) for sentence in gloss)
     if dictionary:
         entries = aligner.dictionary() if least is None else aligner.dictionary(min_probability=least)
-        return (f"{own.source}\t{own.target}\t{own.probability:.3f}\t{own.count:.1f}" for own in entries)
+        return (f"{own.source}\t{own.target}\t{own.probability:.3f}\t{own.links:.1f}" for own in entries)
     return map(formats.pharaoh, aligner.align() if least is None else aligner.align(threshold=least))

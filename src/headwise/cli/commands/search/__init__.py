@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -87,6 +88,8 @@ def command(
         job = TableJob(Measures(patterns), parsing, reading, format or "text", output)
     elif not arguments:
         raise click.UsageError("give a PATTERN, such as 'NP < PP', or --patterns FILE")
+    elif os.path.isfile(arguments[0]) and os.path.splitext(arguments[0])[1]:
+        raise click.UsageError(f"{arguments[0]} is a file: put a PATTERN, such as 'NP < PP', before it")
     else:
         pattern, files = Pattern(arguments[0]), arguments[1:]
         if count:
