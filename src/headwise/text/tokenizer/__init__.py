@@ -1,7 +1,8 @@
 """Splitting text into sentences and tokens.
 
-The scanner folds the text (_characters.pxd), finds its tokens (_words.pxd), and walks through them to the end of
-each sentence (_splitting.pxd). What it knows is in lexicon.py, and in the conventions that a model carries.
+By the files in rules/, the scanner folds the text (_characters.pxd), finds its tokens (_words.pxd), and walks
+through them to the end of each sentence (_splitting.pxd). What it knows is in lexicon.py, and in the conventions
+that a model carries.
 """
 
 from headwise.text.tokenizer.learning import learn_tokenization, splits_hyphens

@@ -1,4 +1,4 @@
-"""Folds text, runs the rules of _words.pxd and _splitting.pxd over it, and packs the tokens."""
+"""Folds text, runs the rules in rules/ over it, and packs the tokens."""
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
@@ -8,9 +8,9 @@ from libc.string cimport memchr, memcpy, memset
 from headwise._core.memory cimport reserve
 from headwise.text._escapes cimport decode_character
 from headwise.text._packing cimport LONG_TOKEN, NO_MEMORY, Packer
-from headwise.text.tokenizer cimport _rules
-from headwise.text.tokenizer._breaks cimport WIDEST_LINE, is_item_number, line_start
-from headwise.text.tokenizer._characters cimport (
+from headwise.text.tokenizer.rules cimport _rules
+from headwise.text.tokenizer.rules._breaks cimport WIDEST_LINE, is_item_number, line_start
+from headwise.text.tokenizer.rules._characters cimport (
     ALPHABET,
     BULLET,
     EMOJI,
@@ -24,8 +24,8 @@ from headwise.text.tokenizer._characters cimport (
     WRAP,
     is_blank,
 )
-from headwise.text.tokenizer._passage cimport Passage
-from headwise.text.tokenizer._rules cimport (
+from headwise.text.tokenizer.rules._passage cimport Passage
+from headwise.text.tokenizer.rules._rules cimport (
     LONGEST_ENTRY,
     SPLIT_SHIFT,
     WORD_SLOTS,
@@ -37,8 +37,9 @@ from headwise.text.tokenizer._rules cimport (
     fingerprint,
     key_of,
 )
-from headwise.text.tokenizer._splitting cimport sentence_end
-from headwise.text.tokenizer._words cimport (
+from headwise.text.tokenizer.rules._splitting cimport sentence_end
+from headwise.text.tokenizer.rules._words cimport (
+    GUILLEMET,
     INNER_PERIOD,
     NO_GAP,
     OTHER,
@@ -394,6 +395,8 @@ cdef class _Run:
             token = next_token(&self.scanner.rules, folded, at)
             while token.end < self.size and self.data[self.origins[token.end]] & 0xC0 == 0x80:
                 token.end += 1  # A character that folds to several stays whole.
+            if folded[at] == c'"' and self.scanner.rules.revised and self._is_guillemet(at):
+                token.kind = GUILLEMET
             at, line_ends = token.end, 0
             while at < end and is_blank(folded[at]):
                 line_ends = min(line_ends + (folded[at] == c'\n') + 2 * (folded[at] == c'\f'), 2)
@@ -404,6 +407,10 @@ cdef class _Run:
                 return
             self.tokens[self.n_tokens] = token
             self.n_tokens += 1
+
+    cdef inline bint _is_guillemet(self, int32_t at) noexcept nogil:
+        cdef const uint8_t* character = self.data + self.origins[at]
+        return character[0] == 0xC2 and character[1] == 0xAB
 
     cdef void _fill(self, Passage* passage) noexcept nogil:
         passage.rules, passage.text, passage.size = &self.scanner.rules, self.folded, self.size

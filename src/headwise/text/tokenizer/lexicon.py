@@ -1,7 +1,7 @@
 """The English words that the tokenizer and the sentence splitter know. They match in any case.
 
 The lists of edition 1 must not change, as saved models rely on them. A word that is on no list can still be
-taken for an abbreviation, by the evidence that _periods.pxd weighs.
+taken for an abbreviation, by the evidence that rules/_periods.pxd weighs.
 """
 
 # These keep their period, and the sentence goes on.
@@ -82,7 +82,7 @@ _EDITION_2 = {
     "ambiguous": """
         ed eds fed tab app sect pat reg rec stat cir civ ann sat sun wed mass miss wash ill ore pa la del
         ind in mo min max var sp ver ser doc div apt rm ph med int am soc sci res biol chem phys
-        prop def cor cal id pub
+        prop def cor cal id pub subpara subsec
     """,
     "units": "mi gal qt doz",
     # A single capital after one of these is its label, and no one's initial.

@@ -114,7 +114,8 @@ class Tokenizer:
         if not places:
             return batch
         offsets, sizes = batch.form_offsets, np.diff(batch.form_offsets)
-        pieces, done = [], 0
+        pieces: list[bytes] = []
+        done = 0
         for token in np.unique(np.searchsorted(offsets, places, "right") - 1).tolist():
             start, end = offsets[token : token + 2].tolist()
             form = forms.normal_form(forms.plain_letters(batch.forms[start:end].decode())).encode()

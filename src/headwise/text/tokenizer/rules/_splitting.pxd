@@ -2,15 +2,15 @@
 
 from libc.stdint cimport int32_t, uint8_t
 
-from headwise.text.tokenizer._breaks cimport (
+from headwise.text.tokenizer.rules._breaks cimport (
     ends_at_line_end,
     ends_without_stop,
     is_bullet,
     is_item_number,
     read_marker,
 )
-from headwise.text.tokenizer._characters cimport is_digit, is_lower, is_upper
-from headwise.text.tokenizer._passage cimport (
+from headwise.text.tokenizer.rules._characters cimport is_digit, is_lower, is_upper
+from headwise.text.tokenizer.rules._passage cimport (
     Marker,
     OpenSentence,
     Passage,
@@ -21,10 +21,10 @@ from headwise.text.tokenizer._passage cimport (
     is_mark,
     text_of,
 )
-from headwise.text.tokenizer._periods cimport is_inner_period
-from headwise.text.tokenizer._rules cimport LABEL
-from headwise.text.tokenizer._stops cimport closes, ends_at_stop, ends_at_stop_in_edition_1, last_trailer
-from headwise.text.tokenizer._words cimport (
+from headwise.text.tokenizer.rules._periods cimport is_inner_period
+from headwise.text.tokenizer.rules._rules cimport LABEL
+from headwise.text.tokenizer.rules._stops cimport closes, ends_at_stop, ends_at_stop_in_edition_1, last_trailer
+from headwise.text.tokenizer.rules._words cimport (
     EMOTICON,
     INNER_PERIOD,
     LINE_END,

@@ -6,8 +6,8 @@
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 
-from headwise.text.tokenizer._characters cimport is_blank, is_capitalised, is_letter, is_lower, is_upper
-from headwise.text.tokenizer._rules cimport (
+from headwise.text.tokenizer.rules._characters cimport is_blank, is_capitalised, is_letter, is_lower, is_upper
+from headwise.text.tokenizer.rules._rules cimport (
     LINKING,
     SELDOM_CAPITALISED,
     STARTER,
@@ -16,7 +16,7 @@ from headwise.text.tokenizer._rules cimport (
     familiarity,
     look_up,
 )
-from headwise.text.tokenizer._words cimport LINE_END, PARAGRAPH_END, SHORTENED, Token
+from headwise.text.tokenizer.rules._words cimport LINE_END, PARAGRAPH_END, SHORTENED, Token
 
 cdef struct Passage:
     const Rules* rules

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 
-from headwise.text.tokenizer._characters cimport (
+from headwise.text.tokenizer.rules._characters cimport (
     EMOJI,
     FULL_STOP,
     LOWER,
@@ -20,7 +20,7 @@ from headwise.text.tokenizer._characters cimport (
     match,
     previous,
 )
-from headwise.text.tokenizer._rules cimport (
+from headwise.text.tokenizer.rules._rules cimport (
     ABBREVIATION,
     AMBIGUOUS,
     CLIPPED_BACK,
@@ -53,6 +53,7 @@ cdef enum Kind:
     EMOTICON  # or an emoji
     NOTE  # the number of a footnote
     INNER_PERIOD  # one that the splitter has found to be part of the token before it
+    GUILLEMET  # «, which French sets apart from the words that it opens
     OTHER
 
 cdef enum Gap:

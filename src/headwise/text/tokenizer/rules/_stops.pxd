@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint8_t, uint32_t
 
-from headwise.text.tokenizer._characters cimport (
+from headwise.text.tokenizer.rules._characters cimport (
     FULL_STOP,
     SECTION,
     SYMBOL,
@@ -13,7 +13,7 @@ from headwise.text.tokenizer._characters cimport (
     is_upper,
     match,
 )
-from headwise.text.tokenizer._passage cimport (
+from headwise.text.tokenizer.rules._passage cimport (
     OpenSentence,
     Passage,
     ahead,
@@ -30,8 +30,8 @@ from headwise.text.tokenizer._passage cimport (
     size_of,
     text_of,
 )
-from headwise.text.tokenizer._periods cimport may_be_shortened
-from headwise.text.tokenizer._rules cimport (
+from headwise.text.tokenizer.rules._periods cimport may_be_shortened
+from headwise.text.tokenizer.rules._rules cimport (
     CALENDAR,
     EXCLAIMED,
     GIVEN,
@@ -44,9 +44,10 @@ from headwise.text.tokenizer._rules cimport (
     TITLE,
     look_up,
 )
-from headwise.text.tokenizer._words cimport (
+from headwise.text.tokenizer.rules._words cimport (
     ELLIPSIS,
     EMOTICON,
+    GUILLEMET,
     LINE_END,
     NO_GAP,
     NOTE,
@@ -70,7 +71,7 @@ cdef inline bint closes(const Passage* p, const Token* before, const Token* toke
         return size_of(token) > 1 and match(text_of(p, token), b"</s>")
     if c not in b")]}\"'" or is_alnum(p.text[token.end - 1]):
         return False
-    return c not in b"\"'" or before.gap == NO_GAP or token.gap != NO_GAP
+    return c not in b"\"'" or before.gap == NO_GAP or (token.gap != NO_GAP and token.kind != GUILLEMET)
 
 
 cdef inline Token* _closing_bracket(Passage* p, Token* token, int most) noexcept nogil:

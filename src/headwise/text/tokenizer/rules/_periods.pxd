@@ -3,7 +3,7 @@
 
 from libc.stdint cimport uint8_t, uint32_t
 
-from headwise.text.tokenizer._characters cimport (
+from headwise.text.tokenizer.rules._characters cimport (
     LOWER,
     SECTION,
     SYMBOL,
@@ -16,7 +16,7 @@ from headwise.text.tokenizer._characters cimport (
     lowered,
     match,
 )
-from headwise.text.tokenizer._passage cimport (
+from headwise.text.tokenizer.rules._passage cimport (
     OpenSentence,
     Passage,
     ahead,
@@ -30,8 +30,8 @@ from headwise.text.tokenizer._passage cimport (
     size_of,
     text_of,
 )
-from headwise.text.tokenizer._rules cimport ABBREVIATION, AMBIGUOUS, LABEL, TITLE, UNIT
-from headwise.text.tokenizer._words cimport INNER_PERIOD, NO_GAP, SHORTENED, WORD, Token
+from headwise.text.tokenizer.rules._rules cimport ABBREVIATION, AMBIGUOUS, LABEL, TITLE, UNIT
+from headwise.text.tokenizer.rules._words cimport INNER_PERIOD, NO_GAP, SHORTENED, WORD, Token
 
 cdef enum:
     LONGEST_CLIPPING = 8  # letters of an abbreviation that nothing lists, as in Biochem. or Endocrin.
@@ -59,9 +59,21 @@ cdef inline bint may_be_shortened(const Passage* p, const Token* word) noexcept 
     return _is_unfamiliar(p, word) or flags_of(p, word) & (AMBIGUOUS | UNIT) != 0
 
 
+cdef inline bint _numbers_item(Passage* p, const OpenSentence* open, Token* number, Token* period) noexcept nogil:
+    """As in `You need: 1. a pen, 2. some ink and 3. time.`"""
+    cdef Token* before = behind(p, open, number)
+    if size_of(number) > 2 or count_digits(text_of(p, number)) != size_of(number) or not open.has_upper:
+        return False
+    if not (initial(p, before) in b":;," or match(text_of(p, before), b"and ") or match(text_of(p, before), b"or ")):
+        return False
+    return is_lower(initial(p, ahead(p, period)))
+
+
 cdef inline bint _is_reference(Passage* p, Token* token) noexcept nogil:
-    """Whether a number or the like starts here: 12, # 7, (1988), S2."""
+    """Whether a number or the like starts here: 12, # 7, (1988), (b), S2."""
     cdef const uint8_t* text = text_of(p, token)
+    if text[0] == c'(' and is_lower(text[1]) and text[2] == c')':
+        return not is_upper(initial(p, ahead(p, ahead(p, ahead(p, token)))))  # or it is an item of a list
     if text[0] in b"#($" or text[0] == SYMBOL or text[0] == SECTION:
         return is_digit(initial(p, ahead(p, token)))
     return is_digit(text[0]) or (is_upper(text[0]) and is_digit(text[1]))
@@ -128,6 +140,8 @@ cdef inline bint is_inner_period(Passage* p, const OpenSentence* open, Token* pe
         return False
     if p.rules.ordinals and _is_ordinal(p, word, ahead(p, period)):
         return True
+    if _numbers_item(p, open, word, period):
+        return True
     if is_mark(p, word, c'I'):  # an initial in Albert I. Jones, but not in World War I.
         if before == open.first or not is_capitalised(text_of(p, before)) or flags_of(p, before) & LABEL:
             return False
@@ -135,6 +149,8 @@ cdef inline bint is_inner_period(Passage* p, const OpenSentence* open, Token* pe
         return is_capitalised(text_of(p, after)) and not opens_sentence(p, after)
     cited = before.kind == INNER_PERIOD or (before.kind == SHORTENED and flags_of(p, before) & ABBREVIATION)
     if not may_be_shortened(p, word):
+        if is_lower(initial(p, word)) and size_of(word) > 2 and not is_digit(initial(p, before)):
+            return _lacks_vowels(p, word) and is_digit(initial(p, ahead(p, period)))  # chr. 7
         if not is_upper(initial(p, word)) or word == open.first:
             return False
         if size_of(word) <= LONGEST_BEFORE_NUMBER and _is_passage(p, before, ahead(p, period)):

@@ -3,7 +3,7 @@
 
 from libc.stdint cimport int32_t, uint8_t
 
-from headwise.text.tokenizer._characters cimport (
+from headwise.text.tokenizer.rules._characters cimport (
     BULLET,
     WRAP,
     count_digits,
@@ -16,7 +16,7 @@ from headwise.text.tokenizer._characters cimport (
     is_upper,
     lowered,
 )
-from headwise.text.tokenizer._passage cimport (
+from headwise.text.tokenizer.rules._passage cimport (
     Marker,
     OpenSentence,
     Passage,
@@ -30,8 +30,17 @@ from headwise.text.tokenizer._passage cimport (
     size_of,
     text_of,
 )
-from headwise.text.tokenizer._rules cimport AMBIGUOUS, CALENDAR, LABEL, LINKING, REPORTING, SIGN_OFF, STARTER, TITLE
-from headwise.text.tokenizer._words cimport (
+from headwise.text.tokenizer.rules._rules cimport (
+    AMBIGUOUS,
+    CALENDAR,
+    LABEL,
+    LINKING,
+    REPORTING,
+    SIGN_OFF,
+    STARTER,
+    TITLE,
+)
+from headwise.text.tokenizer.rules._words cimport (
     ADDRESS,
     EMOTICON,
     LINE_END,

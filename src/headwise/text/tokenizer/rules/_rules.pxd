@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
-from headwise.text.tokenizer._characters cimport lowered
+from headwise.text.tokenizer.rules._characters cimport lowered
 
 cdef enum:
     LONGEST_ENTRY = 32
