@@ -217,3 +217,23 @@ def test_limits(sentences, monkeypatch):
     monkeypatch.setattr(html, "MAX_FIELD_CHARACTERS", 1000)
     with pytest.raises(LimitError, match=r"a\.html, line 2.*1,000"):
         sentences("<p>Go.\n<!-- " + "x" * 2000, "a.html")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("declaration", "encoding", "text"),
+    [
+        ('<meta charset="iso-8859-2">', "iso-8859-2", "Łódź"),
+        ('<meta http-equiv="Content-Type" content="text/html; charset=Shift_JIS">', "shift_jis", "東京"),
+        ('<?xml version="1.0" encoding="ISO-8859-1"?>', "cp1252", "5 €"),
+        ('<meta charset="windows-1251">', "utf-8", "Москва"),  # It was converted, and its declaration left.
+    ],
+)
+def test_a_page_names_its_own_encoding(sentences, declaration, encoding, text):
+    assert sentences(f"{declaration}<p>{text}</p>".encode(encoding), "page.html") == [text]
+
+
+@pytest.mark.parametrize("name", ["utf-8", "utf-16", "zlib", "unicode_escape", "idna", "nonsense"])
+def test_a_declaration_that_cannot_be_true_is_passed_over(sentences, name):
+    with pytest.warns(HeadwiseWarning, match="Windows-1252"):
+        assert sentences(f'<meta charset="{name}"><p>café</p>'.encode("cp1252"), "page.html") == ["café"]

@@ -35,6 +35,8 @@ _NOT_TEXT = {
 }
 _CONTROLS = bytes([*range(1, 8), *range(14, 26), *range(28, 32)])
 _SAMPLE = 4096
+_DECLARATION = rb"""(?i)<(?:meta\s[^<>]{0,200}charset|\?xml\s[^<>]{0,200}encoding) ?= ?["']?([\w-]{2,30})"""
+_ASCII_SAMPLE = rb"<p>\u0041 .xn--a"  # which the codecs that are no character sets would change or refuse
 
 
 def decode(blocks: Iterator[bytes], encoding: str | None, source: str) -> Iterator[str]:
@@ -43,6 +45,7 @@ def decode(blocks: Iterator[bytes], encoding: str | None, source: str) -> Iterat
     _refuse_other_files(head, source)
     name = _choose_encoding(head[:_SAMPLE], encoding, source)
     may_be_legacy = name is None
+    declared = _declared_encoding(head[:_SAMPLE])
     name = name or "utf-8"
     decoder = codecs.getincrementaldecoder(name)()
     line = 1
@@ -53,12 +56,14 @@ def decode(blocks: Iterator[bytes], encoding: str | None, source: str) -> Iterat
                 text = decoder.decode(block, final=not block)
             except UnicodeDecodeError as error:
                 # Legacy text is almost never valid UTF-8 by chance, so a file with some of each is damaged.
-                if not (may_be_legacy and error.object[: error.start].isascii() and _is_legacy(error.object)):
+                guessed = error.object[: error.start].isascii() and _is_legacy(error.object)
+                if not (may_be_legacy and (declared or guessed)):
                     raise
-                name = "cp1252"
+                name = declared or "cp1252"
                 decoder = codecs.getincrementaldecoder(name)()
-                text = decoder.decode(error.object)
-                _announce(source, "is not UTF-8, so it is read as Windows-1252")
+                text = decoder.decode(error.object, final=not block)
+                if not declared:
+                    _announce(source, "is not UTF-8, so it is read as Windows-1252")
         except UnicodeDecodeError as error:
             before = error.object[: error.start].decode(name, "replace")
             raise InputError(
@@ -107,6 +112,20 @@ def _choose_encoding(head: bytes, given: str | None, source: str) -> str | None:
             "this is binary data, not text; if it is text, name its encoding with --encoding", source
         )
     return None
+
+
+def _declared_encoding(head: bytes) -> str | None:
+    """The encoding other than Unicode that a web page or XML file names. It counts only if UTF-8 fails."""
+    if not head.lstrip().startswith(b"<") or not (found := re.search(_DECLARATION, head)):
+        return None
+    try:
+        name = codecs.lookup(found[1].decode()).name
+        extends_ascii = _ASCII_SAMPLE.decode(name) == _ASCII_SAMPLE.decode()
+    except (LookupError, UnicodeError):
+        return None
+    if name in ("ascii", "iso8859-1"):  # as browsers read them
+        return "cp1252"
+    return name if extends_ascii and not name.startswith("utf") else None
 
 
 def _wide_encoding(head: bytes) -> str | None:
