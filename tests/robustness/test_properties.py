@@ -17,7 +17,9 @@ from headwise.text.escapes import unescape_token
 KNOWN = st.sampled_from(sorted({word for sentence in toy.SENTENCES for word in sentence}))
 AWKWARD = st.sampled_from([*"()[]\\\"'’“.,!-—…_\0\t\n \u00a0\u200b\u0301😀", "n't", "\n\n", ". "])
 PIECES = KNOWN | AWKWARD | st.text(st.characters(codec="utf-8"), min_size=1, max_size=4)
-TOKENS = st.lists(KNOWN | st.lists(PIECES, min_size=1, max_size=3).map("".join), max_size=12)
+TOKENS = st.lists(
+    KNOWN | st.lists(PIECES, min_size=1, max_size=3).map("".join).filter(str.strip), max_size=12
+)
 TEXTS = st.lists(PIECES | KNOWN.map(" {} ".format), max_size=30).map("".join)
 PHRASES = st.recursive(
     st.builds(Tree, st.sampled_from(["DT", "NN", "VBD", "IN", ",", "CC"]), KNOWN),

@@ -269,3 +269,10 @@ def test_a_guide_serves_all_presets_but_fast(tagger, monkeypatch):
     tags, scores = zip(*guided.n_best(words), strict=True)
     assert tags == (["VB", "NN"], ["NN", "NN"], ["JJ", "NN"])
     assert np.exp(scores) == pytest.approx([0.6, 0.3, 0.1])
+
+
+def test_a_blank_token_is_refused_unless_a_corpus_tagged_it():
+    tagger = Tagger.train([(["a", "\xa0", "b"], ["A", "SPACE", "B"])] * 3)
+    assert tagger.tag(["a", "-U+00A0-", "b"]) == ["A", "SPACE", "B"]
+    with pytest.raises(InputError, match=r"index 1 .*only white space"):
+        tagger.tag(["a", " ", "b"])

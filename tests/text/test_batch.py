@@ -71,7 +71,7 @@ def test_a_batch_holds_its_tokens_and_their_forms(sentences):
     ]
 
 
-@given(st.lists(st.lists(tokens | st.just("ordinary"), max_size=5), max_size=5))
+@given(st.lists(st.lists(tokens.filter(str.strip) | st.just("ordinary"), max_size=5), max_size=5))
 def test_escapes_are_read_in_every_token(sentences):
     assert sentences_of(TokenBatch.from_tokens(sentences)) == [
         list(map(unescape_token, s)) for s in sentences
@@ -107,6 +107,8 @@ def test_splitting_loses_nothing(sentences, size):
     ("sentence", "error", "message"),
     [
         (["a", ""], InputError, "index 1 of sentence 11 is empty"),
+        (["a", " "], InputError, "index 1 of sentence 11 is only white space"),
+        (["\xa0\n"], InputError, "index 0 of sentence 11 is only white space"),
         (["\ud800"], InputError, "surrogate"),
         (["a", 3], TypeError, "index 1"),
         ("a string", TypeError, "list of tokens"),

@@ -96,7 +96,10 @@ cdef class Packer:
         return True
 
     cdef int add_sentence(self, sentence, bint escaped, Py_ssize_t first) except -1:
-        """Add a whole sentence of strings. Its spans are those of the tokens joined by single spaces."""
+        """Add a whole sentence of strings. Its spans are those of the tokens joined by single spaces.
+
+        A caller's tokens are `escaped`, and none may be blank. Those of a corpus are taken as they are.
+        """
         cdef Py_ssize_t size, length, index = 0, number = first + self.n_sentences
         cdef int64_t at = 0
         cdef const char* data
@@ -111,6 +114,8 @@ cdef class Packer:
                 data = PyUnicode_AsUTF8AndSize(token, &size)
                 if size == 0:
                     raise InputError(f"{_token_name(index, number)} is empty: leave it out")
+                if escaped and not c' ' < <uint8_t>data[0] < 0x80 and token.isspace():
+                    raise InputError(f"{_token_name(index, number)} is only white space: leave it out")
                 length = len(<str>token)
                 if not self.add(<const uint8_t*>data, size, at, at + length):
                     break

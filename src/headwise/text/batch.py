@@ -49,8 +49,9 @@ class TokenBatch:
     ) -> TokenBatch:
         """Pack lists of tokens, and a list of tags for each if there are any.
 
-        With `escaped`, `-LRB-` and the like stand for brackets. Spans point into a sentence's tokens joined
-        by spaces. `first` is the number that an error message gives the first sentence.
+        With `escaped`, `-LRB-` and the like stand for brackets, and a token of white space alone is refused.
+        Spans point into a sentence's tokens joined by spaces. `first` is the number that an error message gives
+        the first sentence.
         """
         batch = cls.from_arrays(*_packing.pack_tokens(sentences, escaped, first))
         if tags is not None:

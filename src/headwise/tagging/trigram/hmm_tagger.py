@@ -19,6 +19,7 @@ from headwise.tagging.trigram._decoder import Decoder
 from headwise.tagging.trigram._model import Model
 from headwise.tagging.trigram.estimate import Settings, estimate
 from headwise.text.batch import TokenBatch
+from headwise.text.escapes import escape_token
 from headwise.text.tokenizer import learn_tokenization
 
 MAX_TAGS = 65_535
@@ -146,7 +147,11 @@ def tagged_batch(sentences: Iterable[TaggedSentence]) -> TokenBatch:
             )
         all_words.append(words)
         all_tags.append(tags)
-    batch = TokenBatch.from_tokens(all_words, all_tags)
+    try:
+        batch = TokenBatch.from_tokens(all_words, all_tags)
+    except InputError:  # A corpus may give a no-break space a tag.
+        spelled = [[escape_token(word) if word.isspace() else word for word in words] for words in all_words]
+        batch = TokenBatch.from_tokens(spelled, all_tags)
     if not batch.n_tokens:
         raise InputError("there are no tagged words to learn from: give at least one tagged sentence")
     return batch
