@@ -76,8 +76,9 @@ def test_the_fields_are_chosen_or_listed(saved):
     assert records(path, text_field="2", id_field="key") == [("a", "It was very good.")]
     with pytest.raises(InputError, match="no field 'x': give --id-field one of"):
         records(path, text_field="body", id_field="x")
-    with pytest.raises(InputError, match="no field holds prose"):
-        records(saved("a,b\n1,2\n", "b.csv"))
+    for table in "a,b\n1,2\n", "id\nr1\n":
+        with pytest.raises(InputError, match="no field holds prose"):
+            records(saved(table, "b.csv"))
     with pytest.raises(InputError, match="has no fields"):
         records(saved("It works."), text_field="body")
 
@@ -170,6 +171,15 @@ def test_a_record_from_a_pipe_comes_at_once(monkeypatch):
         assert next(read_batches("-")).origin(0) == ("-", 1, 1, 1)
 
 
+def test_all_that_a_pipe_has_brought_counts_in_choosing_the_field(monkeypatch):
+    reading, writing = os.pipe()
+    with open(reading) as source, open(writing, "wb", buffering=0) as sink:
+        monkeypatch.setattr("sys.stdin", source)
+        sink.write(b'{"a": "Hi", "b": "It works."}\n{"a": "So does this.", "b": "It is so."}\n')
+        with pytest.raises(InputError, match="several fields hold prose"):
+            next(read_batches("-"))
+
+
 def test_every_result_can_be_traced(saved, command, toy_model):
     path = saved('id,text\na,"Dogs bark.\nCats sleep."\nb,\nc,Dogs bark.\n', "a.csv")
     expected = [(str(path), *rest) for rest in [("a", 1, 2), ("a", 2, 2), ("b", 1, 4), ("c", 1, 5)]]
@@ -181,3 +191,9 @@ def test_every_result_can_be_traced(saved, command, toy_model):
         assert [(r["file"], r["id"], r["sentence"], r["line"]) for r in map(json.loads, lines)] == expected
         conllu = command(name, path, "--model", toy_model, "--format", "conllu").out
         assert f"# text = Cats sleep.\n# file = {path}\n# record_id = a\n# sentence = 2\n" in conllu
+
+
+@pytest.mark.parametrize("end", ["\n", ""])
+def test_the_last_line_counts_in_telling_the_kind(sentences, end):
+    with pytest.warns(HeadwiseWarning, match="read as columns"):
+        assert sentences(f"word,tag\nthe,DT\ndog,NN{end}", "a.csv") == ["the dog"]

@@ -151,4 +151,4 @@ def test_batches_have_about_the_size_asked_for(save, kind):
     path = save((INPUTS[kind] + "\n") * 500)
     sizes = [batch.n_tokens for batch in read_batches([path], Reading(kind), None, 100)]
     assert sum(sizes) == 2000
-    assert 50 <= min(sizes) <= max(sizes) <= 150
+    assert 50 <= min(sizes[:-1]) <= max(sizes) <= 150  # The last sentence of running text waits for the end.

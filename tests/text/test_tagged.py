@@ -60,6 +60,7 @@ def test_read_as_the_clean_file(save, text):
         ('a,DT\n",",","\n"""",Q\n', 'a , "', "DT , Q"),
         ("dog N,sg\n, P,comma\n", "dog ,", "N,sg P,comma"),
         ("1 CD\n2 CD\n", "1 2", "CD CD"),
+        ("1.0\ta\tDT\n2.0\tdog\tNN\n", "a dog", "DT NN"),
         ("1/2_CD a_b_NN\n", "1/2 a_b", "CD NN"),
         ("New_York/NNP a/no_et\n", "New_York a", "NNP no_et"),
         ("a_b no_et\nc no_ft\n", "a_b c", "no_et no_ft"),

@@ -11,7 +11,7 @@ from headwise.errors import InputError
 from headwise.reading.kinds import RECORDS, identify
 from headwise.reading.options import USUAL, Reading
 from headwise.reading.source import Files, Source, sources
-from headwise.text.files import expand
+from headwise.text.files import Peeked, expand
 
 MAX_FIELD_CHARACTERS = 2**24
 MAX_NESTING = 200  # of JSON values; Python's own parser recurses
@@ -75,13 +75,17 @@ def sampled(source: Source) -> tuple[list[Row], Iterator[Row]]:
     rows: Iterator[Row] = source.kind.read(source)
     sample: list[Row] = []
     live = source.group(SAMPLE_ROWS) == 1
+    arrived = source.name.head.rstrip().count("\n") + 1 if isinstance(source.name, Peeked) else 0  # lines
     try:
         for row in itertools.islice(rows, SAMPLE_ROWS):
             sample.append(row)
-            if live and (
-                field_named(source.reading.text_field or "text", row.fields) is not None
-                or (source.reading.text_field is None and any(map(is_prose, row.fields.values())))
-            ):
+            if not live:
+                continue
+            if field_named(source.reading.text_field or "text", row.fields) is not None:
+                break
+            values = row.fields.values()
+            last_line = row.line + sum(value.count("\n") for value in values if isinstance(value, str))
+            if source.reading.text_field is None and last_line >= arrived and any(map(is_prose, values)):
                 break
     except InputError as error:
         if not sample:
@@ -106,7 +110,8 @@ def text_field(sample: Sequence[Row], source: Source) -> str:
         return given_field(source.reading.text_field, names, "--text-field", source)
     if (found := field_named("text", names)) is not None:
         return found
-    prose = names if len(names) == 1 else [name for name in names if holds_prose(name, sample)]
+    is_alone = len(names) == 1 and field_named("id", names) is None
+    prose = names if is_alone else [name for name in names if holds_prose(name, sample)]
     if len(prose) == 1:
         return prose[0]
     problem = f"several fields hold prose ({listed(prose)})" if prose else "no field holds prose"

@@ -87,7 +87,8 @@ def sources(files: Files, reading: Reading) -> Iterator[Source]:
     given = list(files) if isinstance(files, Iterable) and not isinstance(files, str) else [files]
     names = [name for path in given or ["-"] for name in _files(path, reading)]
     if reading.input == "trees" and given:
-        names = list(map(os.fspath, given))  # The tree reader knows which files of a folder to pass over.
+        # The tree reader knows which files of a folder to pass over.
+        names = [os.fspath(path) for path in given]
     sentences, records = Skipper(reading.skip_invalid, "sentence"), Skipper(reading.skip_invalid, "record")
     with sentences, records:
         for name in names:

@@ -99,13 +99,13 @@ class Peeked(str):
 
 
 def peek(path: StrPath, encoding: str | None, enough: Callable[[str], bool]) -> Peeked:
-    """Read a file until its start is `enough` or fills a block. Nothing is lost, even from a pipe."""
+    """Read a file's first block, or from a pipe only as much as is `enough`. Nothing is lost."""
     source = Peeked(os.fspath(path))
     pieces = read_text(path, encoding)
     source.head = ""
     for piece in pieces:
         source.head += piece
-        if len(source.head) >= _BLOCK // 4 or enough(source.head):
+        if len(source.head) >= _BLOCK // 4 or (is_live(path) and enough(source.head)):
             break
     source.pieces = itertools.chain([source.head] if source.head else [], pieces)
     return source

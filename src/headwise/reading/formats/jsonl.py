@@ -21,9 +21,8 @@ def rows(source: Source) -> Iterator[Row]:
     if (first := next(lines, None)) is None:
         return
     start, file = first[1].strip(), source.file
-    lines = itertools.chain([first], lines)
     values = _of_whole if start == "{" or re.match(r"\[\s*(\{|\]|$)", start) else _of_lines
-    for number, (line, value) in enumerate(values(lines, source), 1):
+    for number, (line, value) in enumerate(values(itertools.chain([first], lines), source), 1):
         if isinstance(value, str):
             yield Row({"text": value}, file, line, number)
         elif isinstance(value, dict):

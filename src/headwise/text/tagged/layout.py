@@ -204,7 +204,8 @@ def _is_header(row: list[str], below: list[list[str]]) -> bool:
 
 def _counts(cells: list[str]) -> bool:
     """Whether these are row numbers, which may start again with each sentence."""
-    if not cells or not all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells):
+    cells = [cell.removesuffix(".0") for cell in cells]  # as pandas writes a column that has gaps
+    if not cells or not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
         return False
     numbers = list(map(int, cells))
     steps = [after == before + 1 or after <= 1 for before, after in itertools.pairwise(numbers)]
