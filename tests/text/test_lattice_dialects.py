@@ -42,3 +42,8 @@ def test_digits_are_words_in_an_archive_of_words(saved, order):
     path = saved("\n".join(utterances[::order]))
     for symbols in None, saved("four 4\n", "table"):
         assert paths(path, symbols=symbols) == [{"dial": -3}, {"4 0": -6}][::order]
+
+
+def test_an_unknown_word_is_one_leaf(saved, english):
+    (lattice,) = read_lattices(saved("u1\n0 1 don't 1,2,\n1 2 <unk> 0,0,\n2\n"))
+    assert english.parse_lattice(lattice).tokens == ["do", "n't", "<unk>"]

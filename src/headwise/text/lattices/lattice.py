@@ -174,7 +174,7 @@ class Lattice:
     def _tokenized(self, tokenizer: Tokenizer) -> Lattice:
         """Split the words as a treebank does: an arc for "didn't" becomes arcs for "did" and "n't"."""
         distinct = list(set(self.words))
-        batch = tokenizer.sentences(distinct)
+        batch = tokenizer.with_conventions(markers=True).sentences(distinct)  # <unk> stays whole
         splits = {word: batch.tokens(index) or [word] for index, word in enumerate(distinct)}
         arcs: list[Arc] = []
         for start, end, word, score in self.arcs():
