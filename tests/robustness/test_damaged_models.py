@@ -60,12 +60,8 @@ def test_the_error_names_the_file_and_the_cause(whole, command, saved, damage, m
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the fuzzer forks")
-@pytest.mark.parametrize(
-    "target",
-    ["trees", "conllu", "lattices", "models", "parser", "html", "markdown", "subtitles", "csv", "jsonl"],
-)
-def test_the_first_cases_of_the_fuzzer(target):
+def test_the_first_cases_of_every_fuzz_target():
     script = Path(__file__).parents[2] / "scripts" / "fuzz.py"
-    result = subprocess.run([sys.executable, script, target, "--cases", "60"], capture_output=True, text=True)
+    result = subprocess.run([sys.executable, script, "all", "--cases", "60"], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
-    assert "60 cases" in result.stdout
+    assert {line.split()[1] for line in result.stdout.splitlines()} == {"60"}
