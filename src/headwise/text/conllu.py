@@ -23,10 +23,28 @@ _RANGE_OR_EMPTY_NODE = re.compile(r"([0-9]{1,9})([-.])([0-9]{1,9})")
 
 @dataclass(slots=True)
 class Sentence:
-    """One sentence with all that its file said of it. `str()` gives its lines and a blank one."""
+    """One sentence of CoNLL-U, with all that its file said of it. `str()` gives its lines and a blank one.
 
-    rows: list[list[str]]  # ten fields each: words, multiword tokens and empty nodes, in file order
-    comments: list[str] = field(default_factory=list)  # whole lines, with their "#"
+    Attributes
+    ----------
+    rows : list of list of str
+        Ten fields each: words, multiword tokens and empty nodes, in the file's order.
+    comments : list of str
+        Whole lines, with their "#".
+    source : str or None
+        The file that it was read from.
+    line : int or None
+        The line on which it starts there.
+
+    Examples
+    --------
+    >>> sentence = Sentence.from_tokens(["Dogs", "bark"]).with_columns(upos=["NOUN", "VERB"], head=[2, 0])
+    >>> sentence.column("upos"), sentence.heads
+    (['NOUN', 'VERB'], [2, 0])
+    """
+
+    rows: list[list[str]]
+    comments: list[str] = field(default_factory=list)
     source: str | None = field(default=None, compare=False)
     line: int | None = field(default=None, compare=False)
 
@@ -37,7 +55,26 @@ class Sentence:
         spaces_after: Sequence[bool] | None = None,
         sent_id: int | str | None = None,
     ) -> Sentence:
-        """A sentence with no annotation. The format allows only composed characters and single spaces."""
+        """A sentence with no annotation.
+
+        Parameters
+        ----------
+        tokens : sequence of str
+            Accents are composed and white space becomes single spaces, as the format requires.
+        spaces_after : sequence of bool, optional
+            Whether a space follows each token. By default one does.
+        sent_id : int or str, optional
+            Written as a comment.
+
+        Returns
+        -------
+        Sentence
+
+        Raises
+        ------
+        ValueError
+            If `spaces_after` is not as long as `tokens`.
+        """
         forms = [" ".join(unicodedata.normalize("NFC", token).split()) or "_" for token in tokens]
         spaced = list(zip(forms, spaces_after or [True] * len(forms), strict=True))
         rows = [
@@ -59,6 +96,7 @@ class Sentence:
 
     @property
     def words(self) -> list[list[str]]:
+        """The rows of the syntactic words, without multiword tokens and empty nodes."""
         return [row for row in self.rows if row[0].isdigit()]
 
     @property
@@ -73,12 +111,43 @@ class Sentence:
         return None if "_" in heads else list(map(int, heads))
 
     def column(self, name: str) -> list[str]:
-        """One of `COLUMNS`, for each word."""
+        """One field of each word.
+
+        Parameters
+        ----------
+        name : {"id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc"}
+
+        Returns
+        -------
+        list of str
+
+        Raises
+        ------
+        ValueError
+            If there is no such column.
+        """
         index = COLUMNS.index(name)
         return [row[index] for row in self.rows if row[0].isdigit()]
 
     def with_columns(self, comments: Iterable[str] = (), **columns: Iterable[object]) -> Sentence:
-        """A copy with these columns replaced, as in `with_columns(xpos=tags)`, and comments added."""
+        """A copy with some columns replaced, as in `with_columns(xpos=tags)`.
+
+        Parameters
+        ----------
+        comments : iterable of str, optional
+            Lines to add, each with its "#".
+        **columns : iterable
+            A value for each word, under a name that `column` takes. None becomes "_".
+
+        Returns
+        -------
+        Sentence
+
+        Raises
+        ------
+        ValueError
+            If there is no such column, or not one value for each word.
+        """
         copy = Sentence(
             [row.copy() for row in self.rows], [*self.comments, *comments], self.source, self.line
         )
@@ -126,7 +195,28 @@ def ranked(lines: str, number: int, rank: int) -> str:
 def read_conllu(
     files: StrPath | Iterable[StrPath], *, encoding: str | None = None, skip_invalid: bool = False
 ) -> Iterator[Sentence]:
-    """Yield the sentences of CoNLL-U files. Harmless faults, such as extra blank lines, are let by."""
+    """Read CoNLL-U or CoNLL-X files. Harmless faults, such as extra blank lines, are let by.
+
+    Parameters
+    ----------
+    files : path or iterable of paths
+        Files or folders, compressed or not. "-" is standard input.
+    encoding : str, optional
+        By default it is detected.
+    skip_invalid : bool, default False
+        Pass over malformed sentences, and warn once of how many there were.
+
+    Yields
+    ------
+    Sentence
+
+    Raises
+    ------
+    InputError
+        At a malformed sentence, with its file and line.
+    OSError
+        If a file cannot be opened.
+    """
     with Skipper(skip_invalid, "sentence") as skipper:
         for name in expand(files):
             source = source_name(name)
