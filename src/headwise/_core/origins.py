@@ -63,7 +63,8 @@ class Origins(NamedTuple):
     ids: Sequence[str | int | None] | None = None
 
     def at(self, index: int) -> Origin:
-        id, line = (None if column is None else column[index] for column in (self.ids, self.lines))
+        id = None if self.ids is None else self.ids[index]
+        line = None if self.lines is None else self.lines[index]
         return Origin(self.file, id, self.sentences[index], line)
 
     def between(self, start: int, stop: int) -> Origins:

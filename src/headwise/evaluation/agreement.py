@@ -118,7 +118,8 @@ class Agreement:
             raise InputError("the labels mix text and numbers: give them all as one or the other") from None
         if len(self.labels) > MAX_LABELS:
             raise LimitError(f"there are more labels than the limit of {MAX_LABELS:,}: are these words?")
-        numbers = {None: _MISSING, **{label: number for number, label in enumerate(self.labels)}}
+        numbers: dict[str | None, int] = {label: number for number, label in enumerate(self.labels)}
+        numbers[None] = _MISSING
         self._patterns = np.array([[numbers[label] for label in pattern] for pattern in patterns])
         self._counts = np.array(list(patterns.values()), np.float64)
         self.judges: int = self._patterns.shape[1]
@@ -195,7 +196,8 @@ class Agreement:
             [
                 np.bincount(own.clip(0), weight, len(self.labels))
                 for own, weight in zip(labels.T, weights.T, strict=True)
-            ]
+            ],
+            np.float64,
         )
         habits = _ratio(uses, np.broadcast_to(uses.sum(axis=1, keepdims=True), uses.shape))
         chance = (shared * (habits @ habits.T)).sum() / shared.sum()

@@ -91,8 +91,15 @@ class Passes:
     def log_path_count(self) -> float:
         """The log of the number of possible paths: their total when all that is possible has weight 1."""
         model = self.transitions
-        arcs = Transitions(1.0 * (model.start[: self.states] > 0), 1.0 * (model.matrix > 0))
-        table = EmissionTable(logs(1.0 * (self.table.logs[:, : self.states] > -np.inf)))
+        start, matrix, emitted = (
+            possible.astype(np.float64)
+            for possible in (
+                model.start[: self.states] > 0,
+                model.matrix > 0,
+                self.table.logs[:, : self.states] > -np.inf,
+            )
+        )
+        arcs, table = Transitions(start, matrix), EmissionTable(logs(emitted))
         return Passes(arcs, table, replace(self.steps, rows=self.rows, pins=None)).log_likelihood()
 
     def log_likelihood(self) -> float:

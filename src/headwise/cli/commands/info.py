@@ -27,9 +27,7 @@ def command(model: str | None) -> None:
         facts.update(bundle.metadata.get("training", {}))
     if bundle.sections:
         facts["parts"] = ", ".join(f"{name} ({_size(part)})" for name, part in bundle.sections.items())
-    facts["headwise"] = (
-        f"{__version__}, model format {FORMAT_VERSION}, {chosen_kernels()} kernels"
-    )
+    facts["headwise"] = f"{__version__}, model format {FORMAT_VERSION}, {chosen_kernels()} kernels"
     width = max(map(len, map(str, facts)))
     for name, value in facts.items():
         if isinstance(value, list):

@@ -63,7 +63,8 @@ class Labelling:
             sentences = read_tagged_sentences(
                 [source], format=kind, encoding=encoding, skip_invalid=skip_invalid
             )
-            yield from ((list(words), {"": list(tags)}) for words, tags in sentences)
+            for words, tags in sentences:
+                yield list(words), {"": list(tags)}
 
     @property
     def is_conllu(self) -> bool:

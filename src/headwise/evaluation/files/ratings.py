@@ -146,7 +146,7 @@ def _rater_columns(header: list[str], columns: list[Labels]) -> list[int]:
 
 def _is_numbering(labels: Labels) -> bool:
     counted = ([str(number) for number in range(first, first + len(labels))] for first in (0, 1))
-    return len(labels) >= _LEAST_NUMBERED and labels in counted
+    return len(labels) >= _LEAST_NUMBERED and any(labels == numbers for numbers in counted)
 
 
 def _spread(

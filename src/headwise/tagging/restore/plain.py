@@ -36,7 +36,7 @@ def classed(items: Sequence[Any]) -> tuple[list[TaggedSentence], Tokenizer | Non
     """The sentences with their classes, and the tokenizer that cut them if there were strings."""
     strings = [item for item in items if isinstance(item, str)]
     tokenizer = Tokenizer(conventions=conventions_of_text("\n\n".join(strings))) if strings else None
-    sentences = []
+    sentences: list[list[str]] = []
     for item in items:
         if tokenizer is not None and isinstance(item, str):
             batch = tokenizer.document(item)
