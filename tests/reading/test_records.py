@@ -76,9 +76,9 @@ def test_the_fields_are_chosen_or_listed(saved):
     assert records(path, text_field="2", id_field="key") == [("a", "It was very good.")]
     with pytest.raises(InputError, match="no field 'x': give --id-field one of"):
         records(path, text_field="body", id_field="x")
-    for table in "a,b\n1,2\n", "id\nr1\n":
+    for text in "a,b\n1,2\n", "id\nr1\n":
         with pytest.raises(InputError, match="no field holds prose"):
-            records(saved(table, "b.csv"))
+            records(saved(text, "b.csv"))
     with pytest.raises(InputError, match="has no fields"):
         records(saved("It works."), text_field="body")
 
