@@ -13,8 +13,8 @@ from headwise.documents import nouns
 from headwise.documents.nouns import FEMALE, MALE, THING
 from headwise.errors import InputError
 from headwise.trees import Tree
-from headwise.trees.universal.morphology import PENN_TAGS
 from headwise.trees.universal import lemma
+from headwise.trees.universal.morphology import PENN_TAGS
 
 if TYPE_CHECKING:
     from headwise.parsing import Parse, Parser

@@ -176,7 +176,9 @@ class ParseVectorizer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             if any(texts):
                 parser = parser or Parser.load(self.model, preset=self.preset)
                 ends = list(itertools.accumulate(len(text) + len(_BETWEEN) for text in texts))
-                for parse, sentence in _converted(parser.parse_text(_BETWEEN.join(texts), threads=self.threads)):
+                for parse, sentence in _converted(
+                    parser.parse_text(_BETWEEN.join(texts), threads=self.threads)
+                ):
                     parsed[bisect.bisect_right(ends, parse.offsets[0][0])].append(sentence)
             for document, own in zip(group, parsed, strict=True):
                 sentences = own if isinstance(document, str) else _sentences(document)
