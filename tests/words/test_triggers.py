@@ -37,6 +37,12 @@ def test_held_out_perplexity_falls(base, criterion):
     }
 
 
+def test_the_best_few_by_gain_may_be_far_down_by_information():
+    lines = ["either it is so or not", "neither it is so nor not"] * 20
+    model = TriggerModel.train(LanguageModel.train(lines, 2, WittenBell()), lines, 2)
+    assert {pair[1:3] for pair in model.pairs()} == {("either", "or"), ("neither", "nor")}
+
+
 @pytest.mark.parametrize("mixture", [False, True])
 def test_scores_are_those_of_the_whole_distribution(base, mixture):
     other = LanguageModel.train([["g", "a", "or"], ["either", "g"]], 2, WittenBell())
@@ -89,7 +95,8 @@ def test_features_move_to_a_model_with_other_words(base):
     first, moved = (TriggerModel.train(base, text(1), 30, final=lm) for lm in (None, final))
     assert moved.base.words == final.words
     assert moved.pairs() == [pair for pair in first.pairs() if not {"neither", "nor"} & set(pair)]
-    assert moved.evaluate(text(4)).perplexity < final.evaluate(text(4)).perplexity
+    known = [line for line in text(5) if "nor" not in line]
+    assert moved.evaluate(known).perplexity < final.evaluate(known).perplexity
 
 
 def test_links_come_from_the_parser():

@@ -20,6 +20,7 @@ MAX_WEIGHT = 10.0  # A feature that always fires would have an infinite one.
 MAX_CELLS = 2**30  # base probabilities, of 4 bytes each, that training keeps
 _LEAST_COUNT = {TRIGGER: 6, LINK: 4}  # the paper's
 _SHORTLIST = 3  # times the features wanted: those of most mutual information, whose gain is then worked out
+_LEAST_SHORTLIST = 1000  # The best few by gain are seldom among the best few by mutual information.
 _VARIANCE = 0.3  # of the Gaussian prior on weights
 _RAREST_CLASS = 24  # bits
 
@@ -99,8 +100,10 @@ def choose(
     found: Candidates, size: int, criterion: str, passages: Sequence[Passage], lm: LanguageModel
 ) -> Candidates:
     merits = found.counts if criterion == "frequency" else found.information
-    best = np.argsort(-merits, kind="stable")[: size * (_SHORTLIST if criterion == "gain" else 1)]
-    if criterion == "gain":
+    ranked = np.argsort(-merits, kind="stable")
+    best = ranked[:size]
+    if criterion == "gain" and size:
+        best = ranked[: max(size * _SHORTLIST, _LEAST_SHORTLIST)]
         merits = gains(Features(found.table[best], len(lm.words)), found.counts[best], passages, lm)
         best = best[np.argsort(-merits, kind="stable")[:size]]
     return Candidates(found.table[best], found.counts[best], found.information[best])
