@@ -1,10 +1,13 @@
 """The spelling corrector beside symspellpy and pyspellchecker, all with symspellpy's English word list.
 
-    python benchmarks/spelling.py [--dev] [--all]
+    python benchmarks/spelling.py [--dev] [--quick] [--slow]
 
 Each set of misspellings is split by a hash of the correction, so that no word is in two parts: a half to train
-on, a quarter for development and a quarter to test. pyspellchecker is slow, and sees one pair in 25 without
---all. Clean text is MASC's; context comes from its training part.
+on, a quarter for development and a quarter to test. Clean text is MASC's; context comes from its
+training part. --quick leaves out the clean text and the other ways to train.
+
+pyspellchecker takes about a second for a word that is two edits from any other. Without --slow it is not run on
+those, and is counted right unless the answer is out of its reach or a commoner word is within it.
 """
 
 import argparse
@@ -65,7 +68,8 @@ def sentences(name):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dev", action="store_true", help="report on the development parts")
-    parser.add_argument("--all", action="store_true", help="give pyspellchecker every pair")
+    parser.add_argument("--quick", action="store_true", help="only compare with the peers")
+    parser.add_argument("--slow", action="store_true", help="give pyspellchecker every pair")
     options = parser.parse_args()
     listed = (files("symspellpy") / "frequency_dictionary_en_82_765.txt").read_text("utf-8-sig")
     words = {word: int(count) for word, count in map(str.split, listed.splitlines())}
@@ -76,17 +80,23 @@ def main():
     symspell = SymSpell(max_dictionary_edit_distance=2)
     for word, count in words.items():
         symspell.create_dictionary_entry(word, count)
-    checker = SpellChecker(language=None)
+    checker = SpellChecker(language=None, distance=2 if options.slow else 1)
     checker.word_frequency.load_json(words)
-    trained = Speller.train(words, pairs=training, text=sentences("train")[::3])
-    ours = first_of(trained)
-    others = {
-        "headwise, untrained": first_of(Speller.train(words)),
-        "headwise, EM on the misspellings alone": first_of(
+    ours = first_of(Speller.train(words, pairs=training))
+    others = {"symspellpy": lambda word: next((s.term for s in symspell.lookup(word, Verbosity.TOP)), None)}
+    if not options.quick:
+        others["headwise, untrained"] = first_of(Speller.train(words))
+        others["headwise, EM without the answers"] = first_of(
             Speller.train(words, text=[a for a, _ in training])
-        ),
-        "symspellpy": lambda word: next((s.term for s in symspell.lookup(word, Verbosity.TOP)), None),
-    }
+        )
+
+    def checker_is_right(typed, meant):
+        if (found := checker.correction(typed)) is not None or options.slow:
+            return found == meant
+        if meant not in words or not checker.edit_distance_1(typed) & checker.edit_distance_1(meant):
+            return False
+        return all(rival.count <= words[meant] for rival in symspell.lookup(typed, Verbosity.ALL))
+
     for name, pairs in held_out.items():
         right, rate = run(ours, pairs)
         print(f"{name}, {len(pairs):,} pairs\n  {'headwise':40}{right:5.1f}%")
@@ -94,10 +104,12 @@ def main():
             right, other_rate = run(first, pairs)
             speed = f"; headwise is {rate / other_rate:.1f} times as fast" * (label == "symspellpy")
             print(f"  {label:40}{right:5.1f}%{speed}")
-        some = pairs[:: 1 if options.all else 25]
-        print(f"  {'pyspellchecker':40}{run(checker.correction, some)[0]:5.1f}%", end="")
-        print(f" of {len(some):,} pairs, where headwise has {run(ours, some)[0]:.1f}%")
+        share = sum(checker_is_right(*pair) for pair in pairs) / len(pairs)
+        print(f"  {'pyspellchecker' + ', at most' * (not options.slow):40}{100 * share:5.1f}%")
+    if options.quick:
+        return
 
+    trained = Speller.train(words, pairs=training, text=sentences("train")[::3])
     clean = "\n".join(sentences("dev" if options.dev else "test"))
     count = sum(any(map(str.isalpha, token)) for token in clean.split())
     for real_words in False, True:
