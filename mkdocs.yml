@@ -49,5 +49,7 @@ nav:
   - Taggers and language models: [tagging.md, hmm.md, language-models.md, estimation.md, word-classes.md]
   - Grammars: [grammars.md, features.md, grammar-training.md]
   - Corpus study: [lexical.md, ambiguity.md, agreement.md]
+  - Words: [senses.md, spelling.md, morphology.md, triggers.md]
+  - Documents: [alignment.md, documents.md, retrieval.md]
   - The project: [benchmarks.md, model-card.md, CHANGELOG.md, architecture.md, CONTRIBUTING.md]
   - glossary.md
