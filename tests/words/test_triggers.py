@@ -95,8 +95,11 @@ def test_features_move_to_a_model_with_other_words(base):
     first, moved = (TriggerModel.train(base, text(1), 30, final=lm) for lm in (None, final))
     assert moved.base.words == final.words
     assert moved.pairs() == [pair for pair in first.pairs() if not {"neither", "nor"} & set(pair)]
-    known = [line for line in text(5) if "nor" not in line]
-    assert moved.evaluate(known).perplexity < final.evaluate(known).perplexity
+    # The weights help a model of like text, though it numbers its words otherwise.
+    final = LanguageModel.train([*[["a0", "z"]] * 3, *text(4)], 3, WittenBell())
+    assert final.words[: len(base.words)] != base.words
+    moved = TriggerModel.train(base, text(1), 30, final=final)
+    assert moved.evaluate(text(5)).perplexity < 0.95 * final.evaluate(text(5)).perplexity
 
 
 def test_links_come_from_the_parser():
