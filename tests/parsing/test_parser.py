@@ -127,6 +127,13 @@ def test_models_of_format_1_still_open():
         assert parse.confidence > 0.5
 
 
+@pytest.mark.parametrize("preset", ["fast", "default", "accurate"])
+def test_models_of_format_2_still_open(preset):
+    parser = Parser.load(toy.SAVED / "guided-v2.hw", preset=preset)
+    wanted = "(ROOT (S (NP-SBJ (DT The) (NN dog)) (VP (VBD saw) (NP (DT a) (NN cat))) (. .)))"
+    assert str(parser.parse("The dog saw a cat.", function_tags=True)) == wanted
+
+
 def test_icepahc_trains_and_parses(corpora):
     trees = list(headwise.read_trees(corpora / "icepahc" / "1888.grimur.nar-fic.psd"))
     parser = Parser.train(trees[40:], kind="model1")

@@ -22,7 +22,7 @@ from headwise.errors import ModelError
 from headwise.storage.atomic import StrPath, atomic_write
 from headwise.storage.bundle import Bundle
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 BUNDLED_MODEL = Path(__file__).parent.parent / "data" / "english.hw"
 
 _SIGNATURE = b'{"__metadata__":{"format":"headwise","crc32":"'
