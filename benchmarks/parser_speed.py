@@ -62,19 +62,19 @@ def latency_and_length(preset):
 
 
 def multiply_adds(bundle, preset):
-    """For each token, in the layers that run on every word or word piece."""
+    """For each token, in the layers that run on every word or word piece, without the weights that were pruned."""
     guides = bundle.section("guides")
-    total = sum(
-        array.size * (8 / array.shape[1] if name.endswith(".packed") else 1)
-        for name, array in guides.section(preset).arrays.items()
-        if name.endswith((".packed", ".weights"))
-    )
-    if guides.section(preset).metadata["encoder"] == "transformer":
-        pieces = (
-            Speller(guides.section("pieces")).words([word for words in TEST for word in words])["count"].sum()
-        )
-        total *= (pieces + 2 * len(TEST)) / TOKENS
-    return total
+    guide = guides.section(preset)
+    total = 0
+    for name, array in guide.arrays.items():
+        if name.endswith(".packed"):
+            total += array.size * 8 / array.shape[1]
+        elif name.endswith(".weights"):
+            total += 4 * np.count_nonzero(array.reshape(-1, 4).any(axis=1))
+    if guide.metadata["encoder"] == "transformer":
+        words = Speller(guides.section("pieces")).words([word for words in TEST for word in words])
+        total *= (words["count"].sum() + 2 * len(TEST)) / TOKENS
+    return total + (multiply_adds(bundle, "default") if "partner_share" in guide.metadata else 0)
 
 
 def profile(preset):
