@@ -1,7 +1,7 @@
 """From numbered tags to lists of names, and to word/TAG lines."""
 
 from cpython.bytearray cimport PyByteArray_FromStringAndSize
-from cpython.list cimport PyList_New, PyList_SET_ITEM
+from cpython.list cimport PyList_New, PyList_SetItem
 from cpython.ref cimport Py_INCREF
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcpy
@@ -29,7 +29,7 @@ def named(const int32_t[::1] tags not None, const int32_t[::1] bounds not None, 
         for i in range(bounds[sentence], bounds[sentence + 1]):
             name = names[tags[i]]
             Py_INCREF(name)
-            PyList_SET_ITEM(row, i - bounds[sentence], name)
+            PyList_SetItem(row, i - bounds[sentence], name)
         result.append(row)
     return result
 

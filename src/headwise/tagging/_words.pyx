@@ -8,12 +8,13 @@ from headwise.estimation._slots cimport prefetch, scramble, slots_home
 from headwise.estimation._vocabulary cimport hash_bytes, vocabulary_find, vocabulary_find_hash
 
 
-cdef extern from "Python.h":
-    # These only read Unicode's tables, so they need no GIL.
-    uint32_t Py_UNICODE_TOLOWER(uint32_t character) noexcept nogil
-    bint Py_UNICODE_ISLOWER(uint32_t character) noexcept nogil
-    bint Py_UNICODE_ISALPHA(uint32_t character) noexcept nogil
-    bint Py_UNICODE_ISDIGIT(uint32_t character) noexcept nogil
+cdef enum:  # what Python says of a character: its small form in the low bits, then these flags
+    CODE_POINTS = 0x110000
+    SMALL_FORM = (1 << 21) - 1
+    IS_LOWER = 1 << 21
+    IS_LETTER = 1 << 22
+    IS_DIGIT = 1 << 23
+    LOOKED_UP = 1 << 24
 
 cdef enum:
     MAX_LETTERS = 40  # of a longer word, the spelling model sees both ends
@@ -28,6 +29,26 @@ cdef enum:
 
 ENTRY_PACKING = (CASE_SHIFT, COUNT_SHIFT, DROPPED_BITS, FLOAT_ONE)
 SPECIAL_CASES = (CASELESS, BLIND)
+
+# The stable ABI has no way to Unicode's tables without the GIL, so each character is looked up once, when first
+# met. An entry is one word with one possible value, so threads need no lock. Unused pages take no memory.
+cdef volatile uint32_t known_characters[CODE_POINTS]
+
+
+cdef uint32_t look_up(uint32_t character) noexcept with gil:
+    text = chr(character)
+    cdef uint32_t facts = ord(text.lower()[0])
+    facts |= IS_LOWER if text.islower() else 0
+    facts |= IS_LETTER if text.isalpha() else IS_DIGIT if text.isdigit() else 0
+    known_characters[character] = facts | LOOKED_UP
+    return facts
+
+
+cdef inline uint32_t facts_of(uint32_t character) noexcept nogil:
+    if character >= CODE_POINTS:
+        return character
+    cdef uint32_t facts = known_characters[character]
+    return facts if facts else look_up(character)
 
 
 cdef inline uint32_t next_character(const uint8_t* text, int32_t length, int32_t* at) noexcept nogil:
@@ -47,11 +68,11 @@ cdef inline uint32_t next_character(const uint8_t* text, int32_t length, int32_t
 cdef inline uint32_t lower(uint32_t character) noexcept nogil:
     if character < 0x80:
         return character + 32 if c"A" <= character <= c"Z" else character
-    return Py_UNICODE_TOLOWER(character)
+    return facts_of(character) & SMALL_FORM
 
 
 cdef inline bint is_lower(uint32_t character) noexcept nogil:
-    return c"a" <= character <= c"z" if character < 0x80 else Py_UNICODE_ISLOWER(character)
+    return c"a" <= character <= c"z" if character < 0x80 else facts_of(character) & IS_LOWER != 0
 
 
 cdef inline uint64_t hash_character(uint64_t state, uint32_t character) noexcept nogil:
@@ -125,9 +146,10 @@ cdef inline int main_tag(const WordsC* known, uint64_t state) noexcept nogil:
 cdef inline uint32_t shape_of(uint32_t character, bint blind) noexcept nogil:
     if lower(character) != character:
         return c"x" if blind else c"X"
-    if is_lower(character) or character >= 0x80 and Py_UNICODE_ISALPHA(character):
-        return c"x"
-    return c"0" if Py_UNICODE_ISDIGIT(character) else character
+    if character < 0x80:
+        return c"x" if is_lower(character) else c"0" if c"0" <= character <= c"9" else character
+    cdef uint32_t facts = facts_of(character)
+    return c"x" if facts & (IS_LOWER | IS_LETTER) else c"0" if facts & IS_DIGIT else character
 
 
 cdef void spelling_features(const WordsC* known, const Word* word, uint64_t* keys) noexcept nogil:

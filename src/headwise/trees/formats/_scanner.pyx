@@ -5,8 +5,9 @@ spoils one entry and not its neighbours. Plain Penn style never leaves compiled 
 """
 
 cimport cython
-from cpython.ref cimport Py_INCREF
-from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
+from cpython.list cimport PyList_GetItem
+from cpython.ref cimport Py_INCREF, PyObject
+from cpython.tuple cimport PyTuple_New, PyTuple_SetItem
 from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport uint32_t
 from libc.string cimport memchr, memcmp
@@ -18,6 +19,7 @@ from headwise.trees.formats import leaves
 cdef extern from "Python.h":
     void PyObject_GC_UnTrack(void* op)
     object PyType_GenericAlloc(type kind, Py_ssize_t items)
+    int PyList_SetSlice(list items, Py_ssize_t start, Py_ssize_t stop, PyObject* others) except -1
 
 cdef enum:
     DEPTH_LIMIT = 1000000
@@ -49,15 +51,22 @@ cdef inline bint is_symbol(char c) noexcept:
 
 cdef inline tuple take_children(list stack):
     """Pop the nodes that lie on the last label."""
-    cdef Py_ssize_t i, count = 0
-    while type(stack[len(stack) - 1 - count]) is not str:
-        count += 1
-    cdef tuple children = PyTuple_New(count)
-    for i in range(count - 1, -1, -1):
-        child = stack.pop()
+    cdef Py_ssize_t i, size = len(stack), first = size
+    while type(<object>PyList_GetItem(stack, first - 1)) is not str:
+        first -= 1
+    cdef tuple children = PyTuple_New(size - first)
+    for i in range(first, size):
+        child = <object>PyList_GetItem(stack, i)
         Py_INCREF(child)
-        PyTuple_SET_ITEM(children, i, child)
+        PyTuple_SetItem(children, i - first, child)
+    PyList_SetSlice(stack, first, size, NULL)
     return children
+
+
+cdef struct SlotC:  # borrowed from a memo's lists, as under the stable ABI each look into those is a call
+    const char* spelling
+    Py_ssize_t size
+    PyObject* value  # NULL while the slot is empty
 
 
 @cython.final
@@ -65,14 +74,17 @@ cdef class Memo:
     """The objects made lately from stretches of text, so that equal labels and words are made only once."""
 
     cdef list spellings, values
-    cdef uint32_t slot
+    cdef bytearray storage
+    cdef SlotC* slots
+    cdef uint32_t slot, mask
 
     cdef int make_room(self, Py_ssize_t wanted) except -1:
         cdef Py_ssize_t size = 16
         while size < min(wanted, MOST_REMEMBERED):
             size *= 2
         if self.values is None or len(self.values) < size:
-            self.spellings, self.values = [b""] * size, [None] * size
+            self.spellings, self.values, self.storage = [None] * size, [None] * size, bytearray(size * sizeof(SlotC))
+            self.slots, self.mask = <SlotC*><char*>self.storage, size - 1
         return 0
 
     cdef inline object find(self, const char* text, Py_ssize_t size):
@@ -81,14 +93,16 @@ cdef class Memo:
         cdef Py_ssize_t i
         for i in range(size):
             state = (state + <unsigned char>text[i]) * 0x9E3779B1U
-        self.slot = state >> (32 - MEMO_BITS) & <uint32_t>(len(self.values) - 1)
-        cdef bytes spelling = <bytes>self.spellings[self.slot]
-        if len(spelling) == size and memcmp(<const char*>spelling, text, size) == 0:
-            return self.values[self.slot]
+        self.slot = state >> (32 - MEMO_BITS) & self.mask
+        cdef const SlotC* slot = self.slots + self.slot
+        if slot.value != NULL and slot.size == size and memcmp(slot.spelling, text, size) == 0:
+            return <object>slot.value
         return None
 
     cdef object keep(self, const char* text, Py_ssize_t size, value):
-        self.spellings[self.slot], self.values[self.slot] = text[:size], value
+        cdef bytes spelling = text[:size]
+        self.slots[self.slot] = SlotC(spelling, size, <PyObject*>value)
+        self.spellings[self.slot], self.values[self.slot] = spelling, value
         return value
 
 
