@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from headwise import HeadwiseWarning, InputError, LimitError, ModelError, Tree
 from headwise.evaluation import evaluate_tags
 from headwise.storage import BUNDLED_MODEL, Bundle, model_to_bytes, save_model
-from headwise.tagging import Tagger, read_lexicon, read_tagged_sentences
+from headwise.tagging import Tagger, _words, read_lexicon, read_tagged_sentences
 from headwise.tagging._output import tagged_lines
 from headwise.tagging.trigram.rules import Rule, apply_rules, learn_rules
 from headwise.text.batch import TokenBatch
@@ -276,3 +276,14 @@ def test_a_blank_token_is_refused_unless_a_corpus_tagged_it():
     assert tagger.tag(["a", "-U+00A0-", "b"]) == ["A", "SPACE", "B"]
     with pytest.raises(InputError, match=r"index 1 .*only white space"):
         tagger.tag(["a", " ", "b"])
+
+
+def test_characters_are_folded_and_told_apart_as_python_does():
+    characters = [chr(point) for point in (*range(0x80, 0x2200), 0xFF21, 0x10400, 0x1D7D8, 0x10FFFF)]
+    assert _words.fold("".join(characters)) == "".join(one.lower()[0] for one in characters)
+    offsets = np.cumsum([0, *(len(one.encode()) for one in characters)], dtype=np.int32)
+    _, cases, _ = _words.read_words(
+        "".join(characters).encode(), offsets, np.array([0, len(characters)], np.int32)
+    )
+    caseless = [one.lower()[0] == one and not one.islower() for one in characters]
+    assert (cases == _words.SPECIAL_CASES[0]).tolist() == caseless
