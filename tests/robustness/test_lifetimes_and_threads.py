@@ -29,7 +29,6 @@ def test_a_node_outlives_its_tree_and_parser(model):
     assert next(alternatives).tokens == ["Dogs", "bark", "."]
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not replace a file that is mapped")
 def test_a_parser_outlives_its_file(tmp_path):
     toy.parser().save(tmp_path / "m.hw")
     parser = Parser.load(tmp_path / "m.hw")

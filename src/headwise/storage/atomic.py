@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import stat
+import sys
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -37,12 +38,23 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             os.fsync(stream.fileno())
         with contextlib.suppress(FileNotFoundError):
             os.chmod(partial, stat.S_IMODE(os.stat(target).st_mode))
-        os.replace(partial, target)
+        _replace(partial, target)
     except BaseException as error:
         with contextlib.suppress(OSError):
             os.unlink(partial)
         if isinstance(error, OSError) and error.filename == partial:
             error.filename = os.fspath(path)
+        raise
+
+
+def _replace(partial: str, target: str) -> None:
+    try:
+        os.replace(partial, target)
+    except PermissionError as error:
+        if sys.platform == "win32":
+            error.strerror = (
+                "it is read-only or in use: close the program that has it, or choose another name"
+            )
         raise
 
 

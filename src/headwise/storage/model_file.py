@@ -11,8 +11,10 @@ import math
 import mmap
 import os
 import stat
+import sys
 import zlib
 from collections.abc import Callable
+from io import BufferedReader
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +31,8 @@ _SIGNATURE = b'{"__metadata__":{"format":"headwise","crc32":"'
 _CHECKSUM_AT = 8 + len(_SIGNATURE)
 CHECKED_FROM = _CHECKSUM_AT + 8
 _ALIGNMENT = 64
+# Windows neither replaces nor removes a file that is mapped, so there only a very large one is.
+_LARGEST_COPIED = 1 << 28 if sys.platform == "win32" else 0
 _DTYPES = {
     f"{letter.upper()}{8 * size}": np.dtype(f"<{letter}{size}")
     for letter in "fiu"
@@ -53,7 +57,7 @@ def load_model(path: StrPath, *kinds: str) -> Bundle:
     with open(path, "rb") as stream:
         status = os.fstat(stream.fileno())
         if stat.S_ISREG(status.st_mode) and status.st_size:
-            return _decode(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ), os.fspath(path), kinds)
+            return _decode(_in_memory(stream, status.st_size), os.fspath(path), kinds)
         start = stream.read(_CHECKSUM_AT)
         rest = stream.read() if start.endswith(_SIGNATURE) else b""
         return _decode(start + rest, os.fspath(path), kinds)
@@ -72,6 +76,14 @@ def is_model_file(path: StrPath) -> bool:
 
 def model_from_bytes(data: bytes, *kinds: str) -> Bundle:
     return _decode(data, "the model", kinds)
+
+
+def _in_memory(stream: BufferedReader, size: int) -> mmap.mmap:
+    if size > _LARGEST_COPIED:
+        return mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+    copy = mmap.mmap(-1, size)  # Unlike bytes, it starts on a page, so that the arrays are aligned.
+    stream.readinto(copy)
+    return copy
 
 
 def _encode(bundle: Bundle) -> list[Any]:
@@ -139,7 +151,7 @@ def _decode(data: bytes | mmap.mmap, source: str, kinds: tuple[str, ...]) -> Bun
         if b"%08x" % zlib.crc32(memoryview(data)[CHECKED_FROM:]) != data[_CHECKSUM_AT:CHECKED_FROM]:
             raise root.damaged("its checksum does not match")
 
-        parts = {"": root}
+        parts, view = {"": root}, memoryview(data).toreadonly()
         root.metadata = dict(sections.pop(""))
         for path, metadata in sections.items():
             parent, slash, name = path[:-1].rpartition("/")
@@ -150,7 +162,7 @@ def _decode(data: bytes | mmap.mmap, source: str, kinds: tuple[str, ...]) -> Bun
             first, last = entry["data_offsets"]
             if not 0 <= first <= last or (start + first) % dtype.itemsize:
                 raise root.damaged(f"the array {path!r} is misplaced")
-            array = np.frombuffer(data, dtype, (last - first) // dtype.itemsize, start + first)
+            array = np.frombuffer(view, dtype, (last - first) // dtype.itemsize, start + first)
             parts[parent + slash].arrays[name] = array.reshape(entry["shape"])
         kind = root.metadata["kind"]
     if kinds and kind not in kinds:
