@@ -4,14 +4,23 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from subprocess import PIPE
 
 import pytest
 import toy
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="these need POSIX signals and limits")
-
+WINDOWS = sys.platform == "win32"
 HEADWISE = [sys.executable, "-m", "headwise"]
+# Windows sends Ctrl-C to all the processes of a console, and runs each one's handler on a new thread.
+CTRL_C_ON_REQUEST = """
+import os, threading, time
+def watch():
+    while not os.path.exists("ctrl-c"):
+        time.sleep(0.05)
+    signal.raise_signal(signal.SIGINT)
+threading.Thread(target=watch, daemon=True).start()
+"""
 
 
 def start(*arguments, prelude="", **streams):
@@ -28,23 +37,32 @@ def ending(process):
         return process.wait(120), process.stderr.read().decode()
 
 
+def press_ctrl_c(process, folder):
+    if WINDOWS:
+        (folder / "ctrl-c").touch()
+    else:
+        process.send_signal(signal.SIGINT)
+
+
 @pytest.mark.parametrize(("name", "threads"), [("parse", 1), ("parse", 3), ("tag", 3)])
-def test_ctrl_c_while_waiting_for_input(model, name, threads):
-    process = start(name, "--model", model, "--input", "lines", "--threads", threads)
+def test_ctrl_c_while_waiting_for_input(model, tmp_path, name, threads):
+    call = (name, "--model", model, "--input", "lines", "--threads", threads)
+    process = start(*call, prelude=CTRL_C_ON_REQUEST, cwd=tmp_path)
     process.stdin.write(b"Dogs bark.\n")
     process.stdin.flush()
     assert b"Dogs" in process.stdout.readline()
-    process.send_signal(signal.SIGINT)
+    press_ctrl_c(process, tmp_path)
     assert ending(process) == (130, "")
 
 
 def test_ctrl_c_keeps_the_old_output(model, saved, tmp_path):
     output = saved("old", "out/trees")
-    os.mkfifo(tmp_path / "pipe")
-    process = start("parse", "--model", model, "--input", "lines", tmp_path / "pipe", "-o", output)
-    with open(tmp_path / "pipe", "w"):  # This returns once the command is reading, and so writing.
-        process.send_signal(signal.SIGINT)
-        assert ending(process) == (130, "")
+    call = ("parse", "--model", model, "--input", "lines", "-o", output)
+    process = start(*call, prelude=CTRL_C_ON_REQUEST, cwd=tmp_path)
+    while len(os.listdir(output.parent)) == 1 and process.poll() is None:  # until it is writing
+        time.sleep(0.05)
+    press_ctrl_c(process, tmp_path)
+    assert ending(process) == (130, "")
     assert output.read_text() == "old" and os.listdir(output.parent) == ["trees"]
 
 
@@ -63,6 +81,7 @@ def test_a_full_standard_output(model, saved):
     assert (status, message) == (1, "headwise: error: No space left on device\n")
 
 
+@pytest.mark.skipif(WINDOWS, reason="Windows has no limit on the size of a process's files")
 @pytest.mark.parametrize("saving", [False, True])
 def test_a_full_disk_keeps_the_old_file(model, saved, saving):
     output, trees = saved("old", "out/file"), saved("\n".join(map(str, toy.TREES)))
@@ -76,15 +95,15 @@ def test_a_full_disk_keeps_the_old_file(model, saved, saving):
 
 def test_a_kill_during_a_save_keeps_the_old_model(saved):
     output, trees = saved("old", "m.hw"), saved(str(toy.TREES[0]))
-    killer = "import os; os.fsync = lambda file: os.kill(os.getpid(), signal.SIGKILL)"
-    assert ending(start("train", "parser", trees, "-o", output, prelude=killer))[0] == -signal.SIGKILL
+    killer = "import os; os.fsync = lambda file: os.kill(os.getpid(), 9)"
+    assert abs(ending(start("train", "parser", trees, "-o", output, prelude=killer))[0]) == 9
     assert output.read_text() == "old"
 
 
 @pytest.mark.parametrize("call", [("parse",), ("tag",), ("train", "parser"), ("train", "tagger")])
 def test_an_output_that_names_an_input(command, saved, tmp_path, call):
     path = saved(str(toy.TREES[0]), "folder/trees")
-    (tmp_path / "link").symlink_to(path)
+    (os.link if WINDOWS else os.symlink)(path, tmp_path / "link")  # A symbolic one needs a privilege there.
     for given, output in (path, path), (path, tmp_path / "link"), (path.parent, path):
         assert "also an input" in command(*call, given, "-o", output, status=2).err
     assert path.read_text() == str(toy.TREES[0])
@@ -98,6 +117,7 @@ def test_an_output_that_is_the_model_or_standard_input(command, model, saved):
     assert path.read_text() == "Dogs bark."
 
 
+@pytest.mark.skipif(WINDOWS, reason="it needs a Unix shell")
 def test_closed_standard_streams(model, saved, tmp_path):
     call = [*HEADWISE, "parse", "--model", model, saved("Dogs bark."), "-o", tmp_path / "out"]
     assert subprocess.run(["sh", "-c", '"$@" <&- >&- 2>&-', "sh", *call]).returncode == 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import queue
 import threading
 from collections import deque
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_SIGNAL_CHECKS = 0.1  # seconds apart
 
 
 def ordered_map(
@@ -27,6 +30,13 @@ def ordered_map(
     if threads < 1:
         raise ValueError(f"threads must be at least 1, not {threads}")
     return map(function, items) if threads == 1 else _pooled(function, items, threads, live)
+
+
+def next_from(waiting: queue.Queue[Item]) -> Item:
+    """Wait for an item in short spells, as on Windows Ctrl-C is noticed only between them."""
+    while True:
+        with contextlib.suppress(queue.Empty):
+            return waiting.get(timeout=_SIGNAL_CHECKS)
 
 
 def _pooled(
@@ -70,5 +80,5 @@ def _drawn_aside(items: Iterator[Item], lead: int) -> Iterator[Item]:
         waiting.put(None)
 
     threading.Thread(target=draw, daemon=True).start()
-    while (item := waiting.get()) is not None:
+    while (item := next_from(waiting)) is not None:
         yield item

@@ -7,13 +7,16 @@ import contextlib
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 import click
 
 from headwise._core.presets import PRESETS
+from headwise.cli.windows import expand_wildcards
 from headwise.storage import addresses
 from headwise.storage.atomic import atomic_write
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
 def _known_encoding(context: click.Context, parameter: click.Parameter, name: str | None) -> str | None:
@@ -25,7 +28,18 @@ def _known_encoding(context: click.Context, parameter: click.Parameter, name: st
     return name
 
 
-files_argument = click.argument("files", nargs=-1, metavar="[FILE]...")
+def paths_argument(name: str, metavar: str, *, required: bool = False) -> Callable[[_Command], _Command]:
+    """An argument that takes any number of files, and wildcards where the shell does not expand them."""
+    return click.argument(
+        name,
+        nargs=-1,
+        required=required,
+        metavar=metavar,
+        callback=lambda _, __, names: expand_wildcards(names),
+    )
+
+
+files_argument = paths_argument("files", "[FILE]...")
 encoding_option = click.option(
     "--encoding", metavar="NAME", callback=_known_encoding, help="The input's encoding.  [default: detected]"
 )
@@ -81,12 +95,12 @@ def check_output(output: str | None, inputs: Sequence[str | None]) -> None:
         if addresses.modified(output) is not None and any(lies_in(output, name) for name in inputs if name):
             raise click.UsageError(f"{output} is also an input, and would be lost: give -o another name")
         return
+    if os.path.exists(output) and not os.path.isfile(output) and not names_folder(output):
+        return  # A device or a pipe needs no folder, and Windows's NUL is in none.
     folder = os.path.dirname(os.path.abspath(output))
     if names_folder(output) or not os.path.isdir(folder):
         raise click.UsageError(f"cannot write {output}: give -o a file name in a folder that exists")
-    target = os.path.realpath(output)
-    replaced = os.path.isfile(output) or not os.path.exists(output)  # and not a device or a pipe
-    if replaced and not os.access(os.path.dirname(target), os.W_OK):
+    if not os.access(os.path.dirname(os.path.realpath(output)), os.W_OK):
         raise click.UsageError(f"cannot write {output}: its folder is read-only")
     if not os.path.isfile(output):
         return

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import os
 import sys
 import warnings
@@ -13,6 +14,7 @@ import click
 
 from headwise import __version__
 from headwise.cli.groups import PackageGroup
+from headwise.cli.windows import is_closed_pipe, let_ctrl_c_end_reading
 from headwise.errors import HeadwiseError
 
 _INTERRUPTED = 130  # as a shell reports SIGINT
@@ -56,11 +58,11 @@ def run(arguments: Sequence[str]) -> int:
         return error.exit_code
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except BrokenPipeError:
-        return _READER_GONE
     except HeadwiseError as error:
         return _fail(str(error))
     except OSError as error:
+        if is_closed_pipe(error):
+            return _READER_GONE
         return _fail(
             f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
         )
@@ -75,6 +77,9 @@ def main() -> NoReturn:
     for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
         if getattr(sys, name) is None:  # The caller closed it, as a daemon may.
             setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Results are the same bytes in every locale and system.
+        sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape", newline="\n")
+    let_ctrl_c_end_reading()
     status = run(sys.argv[1:])
     if status:
         # Leave at once: a thread may be blocked on input, and a failed output would fail again at exit.

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from headwise.cli.common import paths_argument
 from headwise.storage import save_model
 from headwise.text.files import source_name
 
@@ -24,7 +25,7 @@ def _named_file(context: click.Context, parameter: click.Parameter, name: str) -
     return name
 
 
-training_files_argument = click.argument("files", nargs=-1, required=True, metavar="FILE...")
+training_files_argument = paths_argument("files", "FILE...", required=True)
 model_output_option = click.option(
     "-o", "--output", metavar="MODEL", required=True, callback=_named_file, help="The file to write."
 )

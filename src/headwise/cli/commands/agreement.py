@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import click
 
-from headwise.cli.common import encoding_option, open_output, output_option, refuse
+from headwise.cli.common import encoding_option, open_output, output_option, paths_argument, refuse
 from headwise.cli.records import as_json, as_table, format_option, render
 from headwise.cli.tagged_inputs import TAGGED_FORMATS, column_option_of
 from headwise.errors import InputError
 
 
 @click.command()
-@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@paths_argument("files", "FILE...", required=True)
 @click.option("--input", type=click.Choice(TAGGED_FORMATS), help="[default: detected]")
 @column_option_of("Where each file's labels are.  [default: upos, or the last column that differs]")
 @click.option(

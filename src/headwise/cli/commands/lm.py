@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from headwise.cli.common import check_output, encoding_option, open_output, output_option
+from headwise.cli.common import check_output, encoding_option, open_output, output_option, paths_argument
 from headwise.cli.corpus_input import read_text, reading_for
 from headwise.cli.inputs import reading_options
 from headwise.cli.training import model_output_option
@@ -33,7 +33,7 @@ def convert(source: str, output: str, encoding: str | None) -> None:
 
 @command.command()
 @reading_options("tokens", shown_default="what the first model was trained on")
-@click.argument("models", nargs=-1, required=True, metavar="MODEL...")
+@paths_argument("models", "MODEL...", required=True)
 @model_output_option
 @click.option("--weights", metavar="W,W...", help="One for each model.  [default: even]")
 @click.option("--dev", metavar="FILE", help="Fit the weights on this text.")

@@ -11,6 +11,7 @@ import click
 from headwise.cli.common import destination_option, preset_option, refuse, threads_option
 from headwise.cli.inputs import reading_options
 from headwise.cli.output import Job, run_job
+from headwise.cli.windows import expand_wildcards
 from headwise.reading.options import Reading
 
 if TYPE_CHECKING:
@@ -84,14 +85,14 @@ def command(
         from headwise.trees.search.measures import Measures
 
         refuse({"--count": count, f"--format {format}": format not in (None, *_OF_TABLES)}, "--patterns")
-        files = arguments
+        files = expand_wildcards(arguments)
         job = TableJob(Measures(patterns), parsing, reading, format or "text", output)
     elif not arguments:
         raise click.UsageError("give a PATTERN, such as 'NP < PP', or --patterns FILE")
     elif os.path.isfile(arguments[0]) and os.path.splitext(arguments[0])[1]:
         raise click.UsageError(f"{arguments[0]} is a file: put a PATTERN, such as 'NP < PP', before it")
     else:
-        pattern, files = Pattern(arguments[0]), arguments[1:]
+        pattern, files = Pattern(arguments[0]), expand_wildcards(arguments[1:])
         if count:
             job = CountJob(pattern.program, parsing, reading)
         else:
