@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 import toy
 
-torch = pytest.importorskip("torch")
-transformers = pytest.importorskip("transformers")
+OPTIONAL = "training a guide needs PyTorch and transformers: install the extra `guide`"
+torch = pytest.importorskip("torch", reason=OPTIONAL)
+transformers = pytest.importorskip("transformers", reason=OPTIONAL)
 
 import tiny_guides  # noqa: E402
 
