@@ -39,7 +39,9 @@ DIRECTIVES = {
 # Fused multiply-adds round differently, which would make results depend on the processor.
 MSVC_FLAGS = ["/O2", "/fp:precise", "/std:c11", "/utf-8"]
 GCC_FLAGS = ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
-GCC_FLAGS += ["-O1", "-g1", *SANITIZERS] if CHECKED else [f"-O{os.environ.get('HEADWISE_OPTIMISE', 3)}", "-g0"]
+GCC_FLAGS += (
+    ["-O1", "-g1", *SANITIZERS] if CHECKED else [f"-O{os.environ.get('HEADWISE_OPTIMISE', 3)}", "-g0"]
+)
 
 # Cython's memoryview and function types are compiled once, into this module, rather than into each.
 UTILITIES = Path("src/headwise/_cyutility.c")

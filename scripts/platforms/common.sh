@@ -19,6 +19,9 @@ start() {
     cd "$work/tree"
 }
 
+# logged COMMAND: shows its output only if it fails.
+logged() { "$@" >"$here/log" 2>&1 || { tail -n 40 "$here/log" >&2; exit 1; }; }
+
 # fetch_python CONDA_PLATFORM [MICROMAMBA OPTIONS]: into $here/python.
 fetch_python() {
     [ -d "$here/python/include" ] ||
@@ -36,8 +39,8 @@ zig_cc() { echo "$(python -c 'import ziglang; print(*ziglang.__path__)')/zig cc 
 
 # build COMPILER INCLUDE [LINKER OPTIONS]: runs setup.py, and leaves the whole package in $here/lib.
 build() {
-    CC=$1 CPPFLAGS="-I$2" LDSHARED="$1 -shared ${3:-}" python setup.py build_ext --build-lib "$here/lib" \
-        --build-temp "$here/objects" >"$here/build.log" 2>&1 || { tail -n 40 "$here/build.log" >&2; exit 1; }
+    CC=$1 CPPFLAGS="-I$2" LDSHARED="$1 -shared ${3:-}" \
+        logged python setup.py build_ext --build-lib "$here/lib" --build-temp "$here/objects"
     rsync -rc --delete --exclude-from=.gitignore src/headwise "$here/lib"
     echo "Built for ${here##*/}."
 }

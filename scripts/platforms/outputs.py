@@ -20,7 +20,7 @@ CALLS = {
 }
 
 
-def main():
+def main() -> int:
     prose = (Path(__file__).parents[2] / "docs" / "architecture.md").read_bytes()
     os.makedirs(sys.argv[1], exist_ok=True)
     os.chdir(sys.argv[1])
