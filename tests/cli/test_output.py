@@ -52,16 +52,17 @@ def test_commands_that_learn_from_text_read_records(command, saved, tmp_path):
     assert "\tbark" in arpa and "r1" not in arpa and "body" not in arpa
 
 
-@pytest.mark.parametrize("path", [[], ["train"]])
+@pytest.mark.parametrize("path", [[], ["train"], ["corpus"], ["lm"], ["classes"]])
 def test_help_lists_each_command_once_with_its_whole_summary(command, path):
-    group = cli.get_command(click.Context(cli), "train") if path else cli
+    group = cli.get_command(click.Context(cli), *path) if path else cli
     shown = command(*path, "--help").out
     listed = [
         line.split()[0]
         for line in shown.partition("Options:")[2].splitlines()
         if line[2:3].islower() and line[0] == " "
     ]
-    assert listed[0].startswith("parse") and sorted(listed) == group.list_commands(click.Context(group))
+    assert sorted(listed) == group.list_commands(click.Context(group))
+    assert not any(name.startswith("parse") for name in listed[1:])
     for name in listed:
         summary = group.get_command(click.Context(group), name).help.partition("\n\n")[0]
         assert "".join(summary.split()) in "".join(shown.split())

@@ -1,4 +1,4 @@
-"""A group of commands that imports only the one it runs."""
+"""Groups of commands, and their help."""
 
 from __future__ import annotations
 
@@ -9,16 +9,39 @@ from typing import Any
 import click
 
 
-class PackageGroup(click.Group):
-    """Offers the `command` of each module in a package.
+class Group(click.Group):
+    """Lists its commands under headings, with summaries that are never cut short.
 
-    `sections` gives each heading in the help its commands, with spaces between. Others come last.
+    `sections` gives each heading its commands, with spaces between. Others come last.
     """
 
-    def __init__(self, *args: Any, package: str, sections: Mapping[str, str], **kwargs: Any) -> None:
+    def __init__(self, *args: Any, sections: Mapping[str, str] | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.sections = sections or {}
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """Each summary is its command's first paragraph."""
+        left = self.list_commands(ctx)
+        width = max(map(len, left))
+        last = "More" if self.sections else "Commands"
+        for heading, names in [*self.sections.items(), (last, " ".join(left))]:
+            rows = []
+            for name in names.split():
+                if name in left and (command := self.get_command(ctx, name)):
+                    left.remove(name)
+                    summary = command.short_help or (command.help or "").strip().partition("\n\n")[0]
+                    rows.append((name.ljust(width), " ".join(summary.split())))
+            if rows:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
+
+
+class PackageGroup(Group):
+    """Offers the `command` of each module in a package, and imports only the one that it runs."""
+
+    def __init__(self, *args: Any, package: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.package = package
-        self.sections = sections
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         from pkgutil import iter_modules
@@ -29,18 +52,3 @@ class PackageGroup(click.Group):
         if cmd_name not in self.list_commands(ctx):
             return None
         return import_module(f"{self.package}.{cmd_name}").command
-
-    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        """Each summary is its command's first paragraph, wrapped and never cut short."""
-        left = self.list_commands(ctx)
-        width = max(map(len, left))
-        for heading, names in [*self.sections.items(), ("More", " ".join(left))]:
-            rows = []
-            for name in names.split():
-                if name in left and (command := self.get_command(ctx, name)):
-                    left.remove(name)
-                    summary = command.short_help or (command.help or "").strip().partition("\n\n")[0]
-                    rows.append((name.ljust(width), " ".join(summary.split())))
-            if rows:
-                with formatter.section(heading):
-                    formatter.write_dl(rows)

@@ -51,12 +51,13 @@ def reading_options(
     `other` names and describes a kind of input that only this command reads.
     """
     kinds = {name: kind.holds for name, kind in KINDS.items()} | other
+    listing = "\n".join(f"{name:<11}{holds}" for name, holds in sorted(kinds.items()))
     input_option = click.option(
         "--input",
         type=click.Choice(list(kinds)),
         metavar="KIND",
-        help=f"{'; '.join(f'{name}: {holds}' for name, holds in kinds.items())}.  "
-        f"[default: {shown_default or default}, unless a file is plainly of another kind]",
+        help=f"What the files hold.  [default: {shown_default or default}, unless a file is plainly of "
+        f"another kind]\n\n\b\n{listing}",
     )
     options = [
         input_option,

@@ -5,11 +5,12 @@ from __future__ import annotations
 import click
 
 from headwise.cli.common import encoding_option, files_argument, open_output, output_option
+from headwise.cli.groups import Group
 from headwise.cli.records import format_option, render
 from headwise.cli.tagged_inputs import read_words_and_tags
 
 
-@click.group("classes")
+@click.group("classes", cls=Group)
 def command() -> None:
     """Look at a tree of word classes."""
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from headwise.cli.common import check_output, files_argument, open_output, output_option, refuse
+from headwise.cli.groups import Group
 from headwise.cli.inputs import reading_options
 from headwise.cli.lexical_input import corpus_options, read_corpus
 from headwise.cli.records import as_json, as_table, format_option, render
@@ -28,7 +29,7 @@ min_count_option = click.option(
 )
 
 
-@click.group("corpus")
+@click.group("corpus", cls=Group)
 def command() -> None:
     """Draw word profiles, collocations and keywords from a corpus.
 

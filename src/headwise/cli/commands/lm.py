@@ -6,12 +6,13 @@ import click
 
 from headwise.cli.common import check_output, encoding_option, open_output, output_option, paths_argument
 from headwise.cli.corpus_input import read_text, reading_for
+from headwise.cli.groups import Group
 from headwise.cli.inputs import reading_options
 from headwise.cli.training import model_output_option
 from headwise.reading.options import Reading
 
 
-@click.group("lm")
+@click.group("lm", cls=Group)
 def command() -> None:
     """Convert, mix and sample language models."""
 

@@ -28,7 +28,8 @@ from headwise.storage import BUNDLED_MODEL, is_model_file, load_model
 @click.option(
     "--format",
     type=click.Choice(list(FORMATS)),
-    help="[default: ptb, or conllu from a dependency model]",
+    help="Brackets, on one line or indented; JSON; the dependencies of head rules; Universal Dependencies; "
+    "or a picture.  [default: ptb, or conllu from a dependency model]",
 )
 @preset_option
 @click.option("--kbest", type=click.IntRange(1), metavar="K", help="Write up to K trees for each sentence.")
@@ -61,7 +62,7 @@ def command(
       echo "The cat sat on the mat." | headwise parse
       headwise parse corpus/ --threads 4 -o corpus.mrg
       headwise parse --input tokens --format json --confidence sentences.txt
-      headwise parse reviews.csv --text-field body --format conllu
+      headwise parse reviews.csv --text-field body --format ud
     """
     also_read = [model, options["symbols"]]
     if options["scheduler"] is None:

@@ -24,7 +24,12 @@ _OF_TABLES = ("text", "json", "csv")
 @click.command()
 @click.argument("arguments", nargs=-1, metavar="PATTERN [FILE]...")
 @click.option("--count", is_flag=True, help="Write only how many nodes match.")
-@click.option("--format", type=click.Choice(_OF_MATCHES), help="[default: ptb, or text for a table]")
+@click.option(
+    "--format",
+    type=click.Choice(_OF_MATCHES),
+    help="The subtree, on one line or indented; the sentence with the match marked; a record; a row; or "
+    "a web page.  [default: ptb, or text for a table]",
+)
 @click.option(
     "--patterns",
     metavar="FILE",
