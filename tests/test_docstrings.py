@@ -4,11 +4,11 @@ import doctest
 import inspect
 import re
 from importlib import import_module
-from importlib.util import find_spec
+from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
 import pytest
-from test_public_surface import NOT_CONSTRUCTED, members
+from test_public_surface import NOT_CONSTRUCTED, PACKAGES, members
 
 import headwise
 
@@ -17,13 +17,6 @@ SOURCES = {
     ".".join(("headwise", *path.relative_to(ROOT).with_suffix("").parts)).removesuffix(".__init__"): path
     for path in sorted([*ROOT.rglob("*.py"), *ROOT.rglob("*.pyx")])
 }
-PACKAGES = [
-    name
-    for name, path in SOURCES.items()
-    if (name.count(".") < 2 or name.startswith("headwise.integrations."))
-    and "\n__all__" in path.read_text("utf-8")
-    and name not in ("headwise.guide", "headwise.hypergraph", "headwise.storage")  # which are not public
-]
 
 
 def imported(name):
@@ -58,13 +51,11 @@ def unexplained(name, value):
             return []
         text += inspect.getdoc(own) or ""
     arguments = [one for one in inspect.signature(value).parameters if one != "self" and one[0] != "_"]
-    if "bundle" in arguments:  # A model comes from `load` or `train`.
-        return []
     listed = " ".join(re.findall(r"(?m)^[*\\\w]+(?:, [*\\\w]+)*(?= :|$)", text))
     return [one for one in arguments if not re.search(rf"\b{one}\b", listed)]
 
 
-@pytest.mark.parametrize("package", PACKAGES)
+@pytest.mark.parametrize("package", [resolve_name(name, "headwise") for name in PACKAGES])
 def test_every_public_name_has_a_docstring_with_its_arguments(package):
     objects = dict(public_objects(imported(package)))
     assert objects

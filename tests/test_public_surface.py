@@ -24,10 +24,11 @@ PACKAGES = """
 """.split()  # noqa: SIM905
 # These come from `load`, `train` or the like, or are results: their constructors take internal objects.
 NOT_CONSTRUCTED = """
-    Analyser AttachmentScores Bead Chunker Corpus DependencyParse DependencyParser Document Extract Forest
-    HindleRooth LanguageModel Lattice LexicalizedGrammar Match Mention Node Origin PPAttacher Parse Parser
-    PatternError RankingScores Resolution Restorer Scores SenseTagger Sentence Smoother Spectrum Speller
-    TagScores Tagger TermDistribution TokenizedSentence Translation TriggerModel Typist
+    Analyser AttachmentScores Bead Chunker Corpus Correction DependencyParse DependencyParser Document Extract
+    Forest HindleRooth LanguageModel Lattice LexicalizedGrammar Match Mention Node Origin PPAttacher Parse
+    Parser PatternError RankingScores Resolution Restorer Scores Sense SenseTagger Sentence Smoother Spectrum
+    Speller Suspect TagScores Tagger TermDistribution TokenizedSentence Translation TriggerModel Typist
+    WeightedGrammar
 """.split()  # noqa: SIM905
 # These have no underscore only because other packages of headwise, or NLTK, use them.
 INTERNAL = {
