@@ -13,6 +13,7 @@ import json
 import os
 import random
 import sys
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from everyday_english import Everyday
@@ -22,19 +23,23 @@ from headwise.guide import Guides
 from headwise.guide.training.labelling import LONGEST, doubtful
 from headwise.guide.training.retraining import Retraining
 from headwise.parsing.training import Treebank, train_parser
-from headwise.spans.inventory import Inventory
+from headwise.spans.inventory import Bracketing, Inventory
 from headwise.storage import BUNDLED_MODEL, Bundle, atomic_write, load_model, save_model
 from headwise.text.files import expand, read_lines
 from headwise.text.tokenizer import Tokenizer
 from headwise.text.tokenizer.conventions import Conventions
 from headwise.trees import Profile
 
-TEACHER, TEACHER_DEPTH, TEACHER_PASSES = "FacebookAI/roberta-base", 10, 2
-ACCURATE_LAYERS = range(10)
-PASSES = {"fast": 2.0, "default": 2.0, "accurate": 0.7}
+EARLIER_TEACHER = "sentence-transformers/all-MiniLM-L12-v2"
+# With none, the earlier transformer learns from `lessons` and labels the text. "FacebookAI/roberta-base" would label
+# better, at five times the whole cost.
+TEACHER = "FacebookAI/roberta-base"
+TEACHER_DEPTH, TEACHER_PASSES = 12, 2
+PASSES = {"fast": 1.5, "default": 1.5, "accurate": 0.7}  # the last counts only with a teacher
 MADE_SENTENCES = 20_000
+LONG = 60  # words. The earlier guides learned from no longer text.
 SPLICED_SHARE = 0.1
-LABELLED_SENTENCES = 60_000
+LABELLED_SENTENCES = 45_000
 # Thousands of tokens from which those sentences are drawn.
 OLDER_TEXT = {"eltec": 70, "state-of-the-union": 30}
 MODERN_TEXT = {
@@ -53,16 +58,13 @@ MODERN_TEXT = {
     **{"howto-opensource": 10, "howto-recipes": 35},
 }
 POOL = 4  # times as many tokens are read, and those that the earlier model doubts are preferred
-REHEARSED = 1.5  # times as many more are set aside for the earlier model, which labels some
-REHEARSED_SENTENCES = 60_000
 
 
-def chosen_text(data: Path, earlier: Bundle) -> dict[str, list[list[str]]]:
-    """Sentences for the teacher, and others for the earlier model, which tears parentheses and so gets none."""
+def chosen_text(data: Path, earlier: Bundle) -> Iterator[Sequence[str]]:
+    """The sentences to be labelled."""
     sources = {data / "text" / name: size for name, size in OLDER_TEXT.items()}
     sources |= {data / "modern-text" / f"{name}.txt.xz": size for name, size in MODERN_TEXT.items()}
     guide, rng = Guides(earlier).network("fast"), random.Random(0)
-    chosen: dict[str, list[list[str]]] = {"teacher": [], "earlier": []}
     for path, thousands in sources.items():
         wanted = 1000 * thousands
         paragraphs = [line for name in expand([str(path)]) for line in read_lines(name)]
@@ -70,12 +72,18 @@ def chosen_text(data: Path, earlier: Bundle) -> dict[str, list[list[str]]]:
         batch = Tokenizer().document("\n\n".join(one for one in paragraphs if rng.random() < share))
         drawn = map(batch.normal_forms, range(len(batch)))
         pool = [words for words in dict.fromkeys(map(tuple, drawn)) if 0 < len(words) <= LONGEST]
-        for words in doubtful(pool, guide, int(wanted * (1 + REHEARSED))):
-            if wanted > 0 or ("(" not in words and ")" not in words):
-                chosen["teacher" if wanted > 0 else "earlier"].append(list(words))
-            wanted -= len(words)
-    rng.shuffle(chosen["earlier"])
-    return chosen
+        yield from doubtful(pool, guide, wanted)
+
+
+def lessons(
+    masc: Sequence[Bracketing], craft: Sequence[Bracketing], made: Sequence[Bracketing]
+) -> list[Bracketing]:
+    """Trees with parentheses, long ones and everyday ones, and enough others to keep the rest in mind."""
+    return [
+        *(one for i, one in enumerate(masc) if "(" in one.words or len(one.words) > LONG or i % 4 == 0),
+        *(one for i, one in enumerate(craft) if i % 10 == 9 or (len(one.words) > LONG and i % 2)),
+        *made[::4],
+    ]
 
 
 def english_recipe(data: Path, earlier: Bundle, folder: Path) -> tuple[Treebank, Retraining]:
@@ -84,25 +92,24 @@ def english_recipe(data: Path, earlier: Bundle, folder: Path) -> tuple[Treebank,
     )
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / "text.json").exists():
-        chosen = json.dumps(chosen_text(data, earlier))
+        chosen = json.dumps(list(chosen_text(data, earlier)))
         with atomic_write(folder / "text.json") as stream:
             stream.write(chosen.encode())
-    text = json.loads((folder / "text.json").read_bytes())
+    made = list(Everyday(masc.sentences, random.Random(0)).sentences(MADE_SENTENCES))
     recipe = Retraining(
         masc.sentences,
         Inventory.of(masc.sentences + craft.sentences),
         folder,
         teacher=TEACHER,
-        text=text["teacher"],
-        side_treebank=craft.sentences,
-        made=list(Everyday(masc.sentences, random.Random(0)).sentences(MADE_SENTENCES)),
-        teacher_passes=TEACHER_PASSES,
         teacher_depth=TEACHER_DEPTH,
+        teacher_passes=TEACHER_PASSES,
+        text=json.loads((folder / "text.json").read_bytes()),
+        side_treebank=craft.sentences,
+        made=made,
         spliced_share=SPLICED_SHARE,
         most_labelled=LABELLED_SENTENCES,
         earlier=earlier,
-        layers=ACCURATE_LAYERS,
-        rehearsed=text["earlier"][:REHEARSED_SENTENCES],
+        lessons=lessons(masc.sentences, craft.sentences, made),
         passes=PASSES,
         report=lambda stage, done, total: print(f"{stage}: {done:,} of {total:,}", file=sys.stderr),
     )
@@ -128,7 +135,7 @@ def main(earlier: Path, folder: Path) -> None:
         part.metadata.update(Conventions().metadata)
     bundle.metadata["training"] |= {
         "treebanks": "MASC train; for the guides, also part of CRAFT train",
-        "teacher": TEACHER,
+        "teacher": TEACHER or EARLIER_TEACHER,
         "model-labelled text": "modern text of many kinds, novels, speeches, recombined MASC sentences",
     }
     save_model(BUNDLED_MODEL, bundle)

@@ -169,8 +169,11 @@ def test_guides_are_restored_from_a_model_file():
     student.restore(guides.section("default"), inventory, inventory)
     assert_same_scores(student, Network(guides.section("default"), Speller(found)))
     head = SpanHead.restored(guides.section("accurate"), 64, inventory, inventory)
-    transformer = Transformer.restored(guides.section("accurate"), found, head, range(2))
+    transformer = Transformer.restored(guides.section("accurate"), found, head)
     assert_same_scores(transformer, Network(guides.section("accurate"), Speller(found)))
+    before = guides.section("accurate").arrays
+    after = transformer.export(SAMPLE, before["0.qkv.packed"].shape[1], evened=False).arrays
+    assert all(np.array_equal(after[name], before[name]) for name in before if name.endswith(".packed"))
 
 
 @pytest.mark.parametrize("with_pieces", [False, True])
@@ -295,7 +298,8 @@ def test_the_command_trains_a_guided_parser(tmp_path, tiny_shapes, teaching):
         assert "(NP-SBJ (NNS Dogs))" in str(parser.parse(["Dogs", "bark", "."], function_tags=True).tree)
 
 
-def test_the_english_recipe_runs_every_stage_once(tmp_path, monkeypatch, tiny_shapes, capsys):
+@pytest.mark.parametrize("taught", [False, True])
+def test_the_english_recipe_runs_every_stage_once(tmp_path, monkeypatch, tiny_shapes, capsys, taught):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "scripts")
     script = importlib.import_module("build_english")
     question = (
@@ -310,13 +314,13 @@ def test_the_english_recipe_runs_every_stage_once(tmp_path, monkeypatch, tiny_sh
     earlier.section("guides").sections["fast"] = earlier.section("guides").section("default")
     save_model(tmp_path / "earlier.hw", earlier)
     changes = {
-        "TEACHER": tiny_guides.make_roberta(tmp_path / "teacher"),
-        "ACCURATE_LAYERS": [0],
         "OLDER_TEXT": {"tales": 0.1},
         "MODERN_TEXT": {},
         "MADE_SENTENCES": 40,
         "BUNDLED_MODEL": tmp_path / "new.hw",
     }
+    if taught:
+        changes["TEACHER"] = tiny_guides.make_roberta(tmp_path / "teacher")
     for name, value in changes.items():
         monkeypatch.setattr(script, name, value)
     monkeypatch.setattr(recipe, "_LARGE", 64)
@@ -326,12 +330,9 @@ def test_the_english_recipe_runs_every_stage_once(tmp_path, monkeypatch, tiny_sh
     for _ in range(2):
         script.main(tmp_path / "earlier.hw", tmp_path / "work")
         lines = capsys.readouterr().err.splitlines()
-        stages.append({line.split(":")[0] for line in lines if re.match(r"(Fine|Prun|Train).*: \d", line)})
+        stages.append({line.split(":")[0] for line in lines if re.match(r"(Fine|Train).*: \d", line)})
     trained = {f"Training the {preset} guide" for preset in ("fast", "default", "accurate")}
-    assert stages == [
-        {"Fine-tuning the teacher", "Pruning the fast guide", "Pruning the default guide", *trained},
-        set(),
-    ]
+    assert stages == [trained | {"Fine-tuning the teacher"} if taught else trained, set()]
     for preset in ("fast", "default", "accurate"):
         parser = Parser.load(tmp_path / "new.hw", preset=preset)
         parses = list(parser.parse_many(toy.SENTENCES, function_tags=True))

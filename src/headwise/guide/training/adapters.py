@@ -12,6 +12,7 @@ import torch
 from torch import Tensor, nn
 
 from headwise.guide._layers import ByteLayer
+from headwise.guide.training.precision import product_type
 from headwise.guide.training.quantising import PANEL, InputMoments, layer_arrays, observed_inputs
 from headwise.storage import Bundle
 
@@ -27,19 +28,22 @@ class _Product(torch.autograd.Function):
     @staticmethod
     def forward(context: Any, rows: Tensor, layer: Adapted, down: Tensor, up: Tensor, bias: Tensor) -> Tensor:
         even = torch.addcmul(layer.shift, rows, layer.scale)
+        out = torch.from_numpy(layer.forwards(even.numpy()))
+        even, down, up = (values.to(product_type()) for values in (even, down, up))
         narrow = even @ down.T
         context.layer = layer
         context.save_for_backward(even, narrow, down, up)
-        return torch.from_numpy(layer.forwards(even.numpy())).addmm_(narrow, up.T).add_(bias)
+        return out.add_(narrow @ up.T).add_(bias)
 
     @staticmethod
     def backward(context: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:  # type: ignore[override]
         even, narrow, down, up = context.saved_tensors
         gradient, layer, below = gradient.contiguous(), context.layer, None
-        inner = gradient @ up
+        rounded = gradient.to(up.dtype)
+        inner = rounded @ up
         if context.needs_input_grad[0]:
-            below = torch.from_numpy(layer.backwards(gradient.numpy())).addmm_(inner, down).mul_(layer.scale)
-        return below, None, inner.T @ even, gradient.T @ narrow, gradient.sum(0)
+            below = torch.from_numpy(layer.backwards(gradient.numpy())).add_(inner @ down).mul_(layer.scale)
+        return below, None, inner.T @ even, rounded.T @ narrow, gradient.sum(0)
 
 
 class Adapted(nn.Module):

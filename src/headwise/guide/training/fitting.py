@@ -10,6 +10,7 @@ import torch
 from torch import Tensor, nn
 
 from headwise.guide.training.examples import Batch
+from headwise.guide.training.precision import fast_products, product_type
 from headwise.guide.training.pruning import Pruner
 from headwise.guide.training.student import Student
 from headwise.guide.training.teacher import Teacher
@@ -31,7 +32,7 @@ _WARM_UP = 0.03  # of the steps; after it the rate falls in a straight line to n
 class Muon(torch.optim.Optimizer):
     """Momentum whose steps are made nearly orthogonal matrices (Jordan et al. 2024).
 
-    PyTorch's own works in bfloat16, which most processors emulate slowly. A tall matrix is treated as a stack
+    PyTorch's own works in bfloat16 even where that is emulated. A tall matrix is treated as a stack
     of `block` rows each, which for an LSTM are its gates.
     """
 
@@ -47,6 +48,7 @@ class Muon(torch.optim.Optimizer):
                 rows = len(weight) if len(weight) % group["block"] else group["block"]
                 step = weight.grad.lerp(momentum, 0.9).view(-1, rows, weight.shape[1])
                 step /= step.norm(dim=(1, 2), keepdim=True) + 1e-12
+                step = step.to(product_type())
                 for _ in range(4):
                     gram = step @ step.mT
                     series = torch.baddbmm(gram, gram, gram, beta=-4.775, alpha=2.0315)
@@ -115,7 +117,9 @@ def fit(
             pruner.before_step(step - 1, len(plan))
         sizes = [sum(len(example.words) for example in batch) for batch in plan[step - 1]]
         for batch, size in zip(plan[step - 1], sizes, strict=True):
-            loss = network.head.loss(network([example.words for example in batch]), batch) * size / sum(sizes)
+            with fast_products():
+                loss = network.head.loss(network([example.words for example in batch]), batch)
+            loss = loss * size / sum(sizes)
             loss.backward()  # type: ignore[no-untyped-call]
         if pruner:
             pruner.hold()

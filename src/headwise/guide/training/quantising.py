@@ -125,14 +125,16 @@ class InputMoments:
             made.products = self.products * scale.outer(scale) + total.outer(shift) + shift.outer(made.total)
         return made
 
-    def round(self, weight: Tensor, bias: Tensor, bits: int) -> tuple[Tensor, Tensor, Tensor]:
+    def round(
+        self, weight: Tensor, bias: Tensor, bits: int, scales: Tensor | None = None
+    ) -> tuple[Tensor, Tensor, Tensor]:
         """Return levels, scales and a corrected bias that keep the layer's outputs close, in few bits.
 
         Inputs are rounded one at a time, and those not yet rounded make up for the error, as far as they are
         correlated with it (GPTQ; Frantar et al. 2023).
         """
         top = 2 ** (bits - 1)
-        scales = _best_scales(weight, top)
+        scales = _best_scales(weight, top) if scales is None else scales
         mean = self.total.double() / self.count
         if not len(self.products):  # With no covariance, each weight takes its nearest level.
             levels = (weight / scales[:, None]).round().clamp(1 - top, top - 1)

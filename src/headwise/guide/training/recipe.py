@@ -42,7 +42,7 @@ SIDE_PARTS, _MADE_PARTS = 10, 20  # a pass of the teacher sees one part of each
 LIGHT_DROPOUT, _HEAVY_DROPOUT = 0.03, 0.25  # with model-labelled text, and without
 
 SHAPES = {
-    "fast": Shape(2, 128, 128, hashed_rows=4096, hashed_width=48, gate=32, match=32, hidden=96, density=0.43),
+    "fast": Shape(2, 128, 128, hashed_rows=4096, hashed_width=48, gate=32, match=32, hidden=96, density=0.5),
     "default": Shape(
         3, 160, 192, hashed_rows=6144, hashed_width=48, gate=64, match=32, hidden=128, density=0.5
     ),
@@ -105,9 +105,13 @@ class Recipe:
             return Network(sections["network"], Speller(sections["pieces"], stand_ins=True))
         return Network(sections["network"], Speller(sections["private"], cutter=self._untrained().pieces))
 
+    @property
+    def _has_labeller(self) -> bool:
+        return self.teacher is not None
+
     @cached_property
     def labelled(self) -> list[Example]:
-        if self.teacher is None:
+        if not self._has_labeller:
             return []
         rng = random.Random(0)
         sentences = [words for words in dict.fromkeys(map(tuple, self.text)) if 0 < len(words) <= LONGEST]

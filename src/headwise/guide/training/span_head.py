@@ -69,7 +69,7 @@ class SpanHead(nn.Module):
         gate_l, match_l, hidden_l, gate_r, match_r, hidden_r = ends.split(self.parts * 2, -1)
         added = torch.relu_(gate_l[:, :, None] + gate_r[:, None]) @ self.gate.weight[0]
         matched = match_l @ match_r.transpose(1, 2) * self.parts[1] ** -0.5
-        return added + matched + self.gate.bias, hidden_l, hidden_r
+        return added.float() + matched + self.gate.bias, hidden_l, hidden_r
 
     def loss(self, vectors: Tensor, batch: Sequence[Example]) -> Tensor:
         """Cross-entropy of the batch's targets, per word."""
@@ -85,10 +85,10 @@ class SpanHead(nn.Module):
             gates, wanted.clamp_(max=1), real.float(), reduction="sum"
         )
         labels = self.label(torch.relu(left[row, start] + right[row, end]))
-        total = total + functional.cross_entropy(labels, chain, reduction="none") @ weight
+        total = total + (functional.cross_entropy(labels.float(), chain, reduction="none") * weight).sum()
 
         (row, position, tag), weight = _stack([example.tags for example in batch])
-        total = total - self.tag(vectors).log_softmax(-1)[row, position, tag] @ weight
+        total = total - (self.tag(vectors).float().log_softmax(-1)[row, position, tag] * weight).sum()
         return total / lengths.sum()
 
     @torch.no_grad()

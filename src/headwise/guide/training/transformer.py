@@ -42,6 +42,8 @@ class Layer(nn.Module):
         self.qkv, self.mix = nn.Linear(width, 3 * width), nn.Linear(width, width)  # Queries come scaled.
         self.up, self.down = nn.Linear(width, parts * width), nn.Linear(parts * width, width)
         self.first_norm, self.second_norm = nn.LayerNorm(width, _EPSILON), nn.LayerNorm(width, _EPSILON)
+        # Those of a restored layer. Rounded to the same steps again, a weight that has not moved loses nothing.
+        self.scales: dict[str, Tensor] = {}
 
     def forward(self, stream: Tensor, mask: Tensor) -> Tensor:
         heads = self.qkv(stream).unflatten(-1, (3, -1, self.head_width)).permute(2, 0, 3, 1, 4)
@@ -83,15 +85,14 @@ class Transformer(nn.Module):
 
     @classmethod
     @torch.no_grad()
-    def restored(cls, bundle: Bundle, pieces: Bundle, head: SpanHead, layers: Sequence[int]) -> Transformer:
-        """These layers of a compiled transformer, which must have no evening."""
-        parts, width = bundle.metadata["parts"], pieces.metadata["width"]
-        made = cls(
-            pieces, Speller(pieces, stand_ins=True), head, len(layers), parts, bundle.metadata["head_width"]
-        )
+    def restored(cls, bundle: Bundle, pieces: Bundle, head: SpanHead) -> Transformer:
+        """A compiled transformer. It must have no evening, and be exported in the same number of bits."""
+        depth, parts, head_width = (bundle.metadata[name] for name in ("depth", "parts", "head_width"))
+        width = pieces.metadata["width"]
+        made = cls(pieces, Speller(pieces, stand_ins=True), head, depth, parts, head_width)
         made.cases, made.places = _floats(bundle, "cases"), restored_rows(bundle, "positions")
         _set(made.norm, *_floats(bundle, "norm"))
-        for layer, i in zip(made._layers, layers, strict=True):
+        for i, layer in enumerate(made._layers):
             _set(layer.qkv, *restored_layer(bundle, f"{i}.qkv", width))
             _set(layer.mix, *restored_layer(bundle, f"{i}.mix", width))
             weights, biases = zip(
@@ -105,6 +106,14 @@ class Transformer(nn.Module):
             norms = _floats(bundle, f"{i}.norms")
             _set(layer.first_norm, *norms[:2])
             _set(layer.second_norm, *norms[2:])
+            stored = {
+                "qkv": ["qkv"],
+                "mix": ["mix"],
+                "up": [f"up{p}" for p in range(parts)],
+                "down": ["down0"],
+            }
+            for name, names in stored.items():
+                layer.scales[name] = torch.cat([_floats(bundle, f"{i}.{one}.scales") for one in names])
         return made
 
     def size(self, words: Sequence[str]) -> int:
@@ -184,14 +193,15 @@ class Transformer(nn.Module):
         self, layer: Layer, moments: dict[nn.Module, InputMoments], bits: int, evened: bool
     ) -> dict[str, Any]:
         arrays, evenings, rounded = {}, [], {}
-        for one in (layer.qkv, layer.mix, layer.up, layer.down):
+        for name in ("qkv", "mix", "up", "down"):
+            one = getattr(layer, name)
             weight, bias, inputs = one.weight.detach(), one.bias.detach(), moments[one]
             if evened and one in (layer.qkv, layer.up):
                 scale, shift = (values.half().float() for values in inputs.evening())
                 weight, inputs = weight / scale, inputs.transformed(scale, shift)
                 bias = bias - weight @ shift
                 evenings += [scale, shift]
-            rounded[one] = inputs.round(weight, bias, bits)
+            rounded[one] = inputs.round(weight, bias, bits, layer.scales.get(name))
         if evened:
             arrays["evening"] = halves(torch.stack(evenings))
         arrays |= matrix_arrays("qkv", *rounded[layer.qkv], bits) | matrix_arrays(
