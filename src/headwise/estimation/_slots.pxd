@@ -46,6 +46,9 @@ cdef extern from *:
     """
     #if defined(__GNUC__) || defined(__clang__)
     #define headwise_prefetch(address) __builtin_prefetch(address)
+    #elif defined(_M_X64)
+    #include <xmmintrin.h>
+    #define headwise_prefetch(address) _mm_prefetch((const char*)(address), _MM_HINT_T0)
     #else
     #define headwise_prefetch(address) ((void)(address))
     #endif
