@@ -32,10 +32,17 @@ class Forest:
 
     A cycle of rules, such as A -> A, makes infinitely many trees. `count` and `trees` leave out those in
     which a constituent contains itself. With a probabilistic grammar, the other methods take in them all.
+
+    Attributes
+    ----------
+    reason : str or None
+        Why there is no parse.
+    unknown : tuple of str
+        The input's words that the grammar lacks.
     """
 
-    reason: str | None  # why there is no parse
-    unknown: tuple[str, ...]  # the input's words that the grammar lacks
+    reason: str | None
+    unknown: tuple[str, ...]
 
     def __init__(
         self,
@@ -89,7 +96,22 @@ class Forest:
         return self.kbest(1)[0][0] if self else None
 
     def kbest(self, k: int) -> list[tuple[Tree, float]]:
-        """Up to `k` trees, best first, each with the natural log of its probability."""
+        """Find the most probable trees.
+
+        Parameters
+        ----------
+        k : int
+
+        Returns
+        -------
+        list of (Tree, float)
+            Up to `k`, best first, each with the natural log of its probability.
+
+        Raises
+        ------
+        LimitError
+            If `k` is above 1,000,000.
+        """
         if k < 0:
             raise ValueError(f"k cannot be negative, as {k} is")
         if k > MAX_K:

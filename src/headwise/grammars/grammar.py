@@ -40,25 +40,76 @@ _FEATURE_FILE = re.compile(r"\.fcfg(\.(gz|bz2|xz))?\Z", re.IGNORECASE)
 
 
 class Grammar:
-    """A context-free, probabilistic or feature grammar. It is immutable, and threads may share it."""
+    """A context-free, probabilistic or feature grammar. It is immutable, and threads may share it.
 
-    rules: tuple[Rule, ...]  # each once; a feature grammar's are shown without their features
+    Parameters
+    ----------
+    rules : iterable of Rule
+        All with a probability, or none.
+    start : str, optional
+        By default the first rule's left side.
+
+    Attributes
+    ----------
+    rules : tuple of Rule
+        Each once. A feature grammar's are shown without their features.
+    start : str
+    probabilistic : bool
+
+    Raises
+    ------
+    InputError
+        If there is no rule for the start symbol, or a probability is missing or out of range.
+    """
+
+    rules: tuple[Rule, ...]
     start: str
     probabilistic: bool
 
     def __init__(self, rules: Iterable[Rule], start: str | None = None) -> None:
-        """The start symbol defaults to the first rule's left side."""
         self._build(GrammarText(list(rules), start))
 
     @classmethod
     def load(cls, path: StrPath, *, encoding: str | None = None) -> Grammar:
-        """Read a file in NLTK's .cfg, .pcfg or .fcfg syntax."""
+        """Read a file in NLTK's .cfg, .pcfg or .fcfg syntax.
+
+        Parameters
+        ----------
+        path : str or path
+        encoding : str, optional
+            By default it is detected.
+
+        Returns
+        -------
+        Grammar
+
+        Raises
+        ------
+        InputError
+            If the file is malformed. It names the line and the column.
+        """
         features = bool(_FEATURE_FILE.search(os.fspath(path)))
         return cls._read(read_lines(path, encoding), source_name(path), features)
 
     @classmethod
     def from_string(cls, text: str, *, features: bool = False) -> Grammar:
-        """`features` is needed only where no category has brackets, yet S/NP is to be a slash category."""
+        """Read a grammar in NLTK's syntax.
+
+        Parameters
+        ----------
+        text : str
+        features : bool
+            Needed only where no category has brackets, yet S/NP is to be a slash category.
+
+        Returns
+        -------
+        Grammar
+
+        Raises
+        ------
+        InputError
+            If the text is malformed. It names the line and the column.
+        """
         return cls._read(re.split("\r\n?|\n", text.removeprefix("\ufeff")), None, features)
 
     @classmethod
@@ -73,9 +124,22 @@ class Grammar:
     ) -> Grammar:
         """Read a PCFG off a treebank, by relative frequency, without function tags or empty elements.
 
-        Each phrase is annotated with `parents` ancestors. With `markov`, children are generated one at a time
-        given that many sisters to their left. Words seen at most `rare` times also train a few classes, which
-        then stand in for unknown words. Parses come out in the treebank's own shape.
+        Parameters
+        ----------
+        trees : iterable of Tree
+        parents : int
+            Annotate each phrase with this many ancestors.
+        markov : int, optional
+            Generate children one at a time, given this many sisters to their left.
+        rare : int
+            Words seen at most this often also train a few classes, which then stand in for unknown words.
+        profile : Profile, optional
+            By default the built-in one that fits.
+
+        Returns
+        -------
+        Grammar
+            Its parses come out in the treebank's own shape.
         """
         return cls._of(treebank.read_off(trees, parents, markov, rare, profile))
 
@@ -141,7 +205,17 @@ class Grammar:
         return f"<Grammar of {len(self._text.feature_rules or self.rules):,} rules, starting at {self.start}>"
 
     def to_string(self) -> str:
-        """The grammar in NLTK's syntax, with probabilities to full precision."""
+        """Spell the grammar in NLTK's syntax, with probabilities to full precision.
+
+        Returns
+        -------
+        str
+
+        Raises
+        ------
+        InputError
+            If the grammar has features, or a symbol that the syntax cannot hold.
+        """
         self._refuse_features("written out")
         escaped = self._text.treebank
         for rule in self.rules:
@@ -150,18 +224,43 @@ class Grammar:
         return "\n".join([*lines, *(spelled(rule, escaped=escaped) for rule in self.rules), ""])
 
     def save(self, path: StrPath) -> None:
-        """Write `to_string` atomically, as UTF-8."""
+        """Write `to_string` atomically, as UTF-8.
+
+        Parameters
+        ----------
+        path : str or path
+        """
         with atomic_write(path) as stream:
             stream.write(self.to_string().encode())
 
     def check(self) -> generation.Check:
-        """Find useless symbols and, for a PCFG, whether it is proper. Features are ignored."""
+        """Find useless symbols and, for a PCFG, whether it is proper. Features are ignored.
+
+        Returns
+        -------
+        Check
+            It has `proper`; the `mass` of all finite trees, or None without probabilities; and the symbols
+            that are `unnormalised`, `undefined`, `unproductive` and `unreachable`.
+        """
         return generation.check(self.rules, self.start)
 
     def sample(self, seed: int | None = 0, *, max_nodes: int = 10_000) -> Iterator[Tree]:
         """Yield random trees without end. Without probabilities, a symbol's rules are equally likely.
 
-        A tree that grows past `max_nodes`, or meets a symbol with no rule, is given up and drawn again.
+        Parameters
+        ----------
+        seed : int or None
+        max_nodes : int
+            A tree that grows past this, or meets a symbol with no rule, is given up and drawn again.
+
+        Yields
+        ------
+        Tree
+
+        Raises
+        ------
+        InputError
+            If the grammar has features.
         """
         self._refuse_features("sampled")
         labels = {name: self._labels[self._symbols[name]] for name in self._mothers}
@@ -174,9 +273,26 @@ class Grammar:
         start: str | None = None,
         brackets: Iterable[tuple[int, int]] = (),
     ) -> Forest:
-        """Parse a list of words, a string of words between spaces, or a lattice.
+        """Find all the parses of a sentence or a lattice.
 
-        `start` replaces the start symbol. No constituent may cross one of the (start, end) `brackets`.
+        Parameters
+        ----------
+        tokens : sequence of str, str or Lattice
+            A string is split at white space.
+        start : str, optional
+            Replaces the start symbol.
+        brackets : iterable of (start, end)
+            Spans that no constituent may cross.
+
+        Returns
+        -------
+        Forest
+            False if there is no parse, and then its `reason` says why.
+
+        Raises
+        ------
+        LimitError
+            If the input is too long, or its chart too large.
         """
         return self._parse(tokens, start, brackets, self.probabilistic)
 

@@ -32,7 +32,22 @@ class Bracketed(NamedTuple):
 
     @staticmethod
     def from_string(text: str) -> Bracketed:
-        """Read "(the dog) chased (a cat)". A bracket that is a word is written -LRB- or -RRB-."""
+        """Read a partly bracketed sentence.
+
+        Parameters
+        ----------
+        text : str
+            Such as "(the dog) chased (a cat)". A bracket that is a word is written -LRB- or -RRB-.
+
+        Returns
+        -------
+        Bracketed
+
+        Raises
+        ------
+        InputError
+            If the brackets do not balance.
+        """
         tokens: list[str] = []
         opened, brackets = [], []
         for match in re.finditer(r"[()]|[^\s()]+", text):
@@ -50,7 +65,18 @@ class Bracketed(NamedTuple):
 
     @staticmethod
     def from_tree(tree: Tree, *, tags: bool = False) -> Bracketed:
-        """Take all of a tree's brackets, over its words or over its tags."""
+        """Take all of a tree's brackets.
+
+        Parameters
+        ----------
+        tree : Tree
+        tags : bool
+            Put them over its tags, and not over its words.
+
+        Returns
+        -------
+        Bracketed
+        """
         words, labels, spans = flatten(tree)
         return Bracketed(labels if tags else words, [(start, end) for _, start, end in spans if start < end])
 
@@ -65,7 +91,23 @@ class Training:
 
 
 def random_grammar(words: Iterable[str], nonterminals: int = 10, *, seed: int | None = 0) -> Grammar:
-    """A start for induction: every rule Xa -> Xb Xc and Xa -> 'word', with random probabilities."""
+    """A start for induction: every rule Xa -> Xb Xc and Xa -> 'word', with random probabilities.
+
+    Parameters
+    ----------
+    words : iterable of str
+    nonterminals : int
+    seed : int or None
+
+    Returns
+    -------
+    Grammar
+
+    Raises
+    ------
+    LimitError
+        If it would have more than 2,000,000 rules.
+    """
     vocabulary = sorted(set(words))
     if nonterminals < 1 or not vocabulary:
         raise InputError("a random grammar needs at least one word and one nonterminal")
@@ -92,10 +134,32 @@ def inside_outside(
     on_iteration: Callable[[float], object] | None = None,
     on_sentences: Callable[[int], object] | None = None,
 ) -> Training:
-    """Re-estimate the rules' probabilities by EM. Without probabilities, a symbol's rules start out equal.
+    """Re-estimate the rules' probabilities by EM. A symbol that no parse uses keeps its own.
 
-    Training stops early when the log likelihood gains less than `tolerance` of itself. `on_iteration` gets
-    each log likelihood. A symbol that no parse uses keeps its probabilities.
+    Parameters
+    ----------
+    grammar : Grammar
+        Without probabilities, a symbol's rules start out equal.
+    sentences : iterable of sequence of str, str, Bracketed or Tree
+        Parses that cross a sentence's brackets are left out.
+    iterations : int
+    tolerance : float
+        Stop early when the log likelihood gains less than this share of itself.
+    on_iteration : callable, optional
+        Gets each log likelihood.
+    on_sentences : callable, optional
+        Gets the number of sentences just done, within each pass.
+
+    Returns
+    -------
+    Training
+        It has the new `grammar`; the `log_likelihoods` at first and after each iteration; and how many
+        sentences were `skipped` for want of a parse.
+
+    Raises
+    ------
+    InputError
+        If the grammar has features, or parses none of the sentences.
     """
     grammar._refuse_features("trained")
     if iterations < 0:

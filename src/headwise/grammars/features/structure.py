@@ -17,6 +17,17 @@ class FeatureStructure:
     Disjunctions with one name, as in `{d: a | b}`, all take the same alternative, also across a
     unification. Variables and nameless disjunctions belong to their own structure.
 
+    Parameters
+    ----------
+    text : str
+
+    Raises
+    ------
+    InputError
+        If the text is malformed.
+
+    Examples
+    --------
     >>> german_in = FeatureStructure("[case={d: dat | acc}, rel={d: at | into}]")
     >>> print(german_in.unify(FeatureStructure("[case=acc]")))
     [case=acc, rel=into]
@@ -36,7 +47,22 @@ class FeatureStructure:
         return made
 
     def unify(self, other: FeatureStructure) -> FeatureStructure | None:
-        """All that both say, or None if they clash whatever is chosen."""
+        """Combine all that two structures say.
+
+        Parameters
+        ----------
+        other : FeatureStructure
+
+        Returns
+        -------
+        FeatureStructure or None
+            None if they clash whatever is chosen.
+
+        Raises
+        ------
+        InputError
+            If two disjunctions of one name differ in their number of alternatives.
+        """
         workspace = Workspace()
         (mine,) = workspace.thaw(self._description)
         names = list(self._names)

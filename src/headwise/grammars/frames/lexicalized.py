@@ -36,10 +36,17 @@ class LexicalizedGrammar:
     """A PCFG whose rules depend on the head word, and whose other words depend on the word that they modify.
 
     Make one with `train` or `load`. Words are compared in lower case.
+
+    Attributes
+    ----------
+    grammar : Grammar
+        With the probabilities that the rules have whatever the word.
+    log_likelihoods : tuple of float
+        At each lexicalized pass; with smoothing, of held-out text.
     """
 
-    grammar: Grammar  # with the probabilities that the rules have whatever the word
-    log_likelihoods: tuple[float, ...]  # at each lexicalized pass; with smoothing, of held-out text
+    grammar: Grammar
+    log_likelihoods: tuple[float, ...]
 
     def __init__(self, bundle: Bundle) -> None:
         self._bundle = bundle
@@ -75,11 +82,30 @@ class LexicalizedGrammar:
         smoothing: bool = True,
         on_iteration: Callable[[float], object] | None = None,
     ) -> LexicalizedGrammar:
-        """Learn from (words, tags) pairs by EM: first without the words, then with them.
+        """Learn from tagged text by EM: first without the words, then with them.
 
-        The grammar's terminals are tags, or word/TAG for a word that it treats apart. The default is a small
-        grammar of English over Penn tags. With `smoothing`, each quarter of the text is parsed with what the
-        others taught, so that no sentence confirms its own analysis.
+        Parameters
+        ----------
+        sentences : iterable of (words, tags)
+        grammar : Grammar, optional
+            Its terminals are tags, or word/TAG for a word that it treats apart. The default is a small
+            grammar of English over Penn tags.
+        plain_iterations, iterations : int
+            The passes without the words, and with them.
+        smoothing : bool
+            Parse each quarter of the text with what the others taught, so that no sentence confirms its own
+            analysis.
+        on_iteration : callable, optional
+            Gets each log likelihood.
+
+        Returns
+        -------
+        LexicalizedGrammar
+
+        Raises
+        ------
+        InputError
+            If the grammar parses none of the sentences.
         """
         if min(plain_iterations, iterations) < 0:
             raise ValueError("the numbers of iterations cannot be negative")
@@ -125,25 +151,72 @@ class LexicalizedGrammar:
 
     @classmethod
     def load(cls, path: StrPath) -> LexicalizedGrammar:
+        """Open a model file.
+
+        Parameters
+        ----------
+        path : str or path
+
+        Returns
+        -------
+        LexicalizedGrammar
+
+        Raises
+        ------
+        ModelError
+            If the file is damaged, or holds another kind of model.
+        """
         return cls(load_model(path, _KIND))
 
     def save(self, path: StrPath) -> None:
+        """Write the model file, atomically.
+
+        Parameters
+        ----------
+        path : str or path
+        """
         save_model(path, self._bundle)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickled(LexicalizedGrammar, self._bundle)
 
     def heads(self, category: str = "VP") -> dict[str, float]:
-        """How often each word was found at the head of the category, the commonest first."""
+        """Count how often each word was found at the head of a category.
+
+        Parameters
+        ----------
+        category : str
+            VP takes in VP-fin, VP-ing and so on.
+
+        Returns
+        -------
+        dict of str to float
+            Expected counts, the commonest first.
+
+        Raises
+        ------
+        InputError
+            If the grammar has no such category.
+        """
         mine = np.isin(self._events[1], rules_of(self.grammar, category))
         counts = sums(self._events[0, mine], self._counts[mine], self._n_words).tolist()
         found = [(word, counts[number]) for word, number in self._words.items() if counts[number]]
         return dict(sorted(found, key=lambda entry: -entry[1]))
 
     def frames(self, word: str | None, category: str = "VP") -> dict[tuple[str, ...], float]:
-        """The word's distribution over the sequences of dependents in the category's rules, likeliest first.
+        """Give a word's distribution over the sequences of dependents in a category's rules.
 
-        VP takes in VP-fin, VP-ing and so on. None, or an unknown word, gives the distribution over all words.
+        Parameters
+        ----------
+        word : str or None
+            None, or an unknown word, gives the distribution over all words.
+        category : str
+            As for `heads`.
+
+        Returns
+        -------
+        dict of tuple of str to float
+            The likeliest first.
         """
         rules = np.array(rules_of(self.grammar, category))
         model, tallies = self._model
@@ -161,7 +234,21 @@ class LexicalizedGrammar:
         return dict(sorted(found.items(), key=lambda entry: -entry[1]))
 
     def parse(self, words: Sequence[str], tags: Sequence[str]) -> Forest:
-        """All parses of a tagged sentence, with the lexicalized model's probabilities."""
+        """Find all parses of a tagged sentence, with the lexicalized model's probabilities.
+
+        Parameters
+        ----------
+        words, tags : sequence of str
+
+        Returns
+        -------
+        Forest
+
+        Raises
+        ------
+        InputError
+            If they differ in length.
+        """
         forest, unknown = _chart(self.grammar, self._layout, words, tags)
         reason = f"the grammar lacks the tag {unknown[0]!r}" if unknown else "no parse covers these tags"
         if forest is not None:

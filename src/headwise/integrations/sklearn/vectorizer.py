@@ -86,7 +86,12 @@ class ParseVectorizer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return tags
 
     def fit(self, X: Iterable[Any], y: object = None) -> ParseVectorizer:
-        """Learn the vocabulary. The arguments and errors are those of `fit_transform`.
+        """Learn the vocabulary.
+
+        Parameters
+        ----------
+        X, y
+            As for `fit_transform`, whose errors it shares.
 
         Returns
         -------
