@@ -1,7 +1,7 @@
 """Builds every .pyx under src/.
 
 HEADWISE_STABLE_ABI=0   builds for this version of Python alone, which 3.10 always needs
-HEADWISE_OPTIMISE=N     gives GCC or Clang -ON in place of -O3, for a quicker build
+HEADWISE_OPTIMISE=N     gives GCC or Clang -ON in place of -O3, or of a checked build's -O1
 HEADWISE_CHECKED=1      adds bounds checks, AddressSanitizer and UBSan
 """
 
@@ -19,7 +19,6 @@ CHECKED = os.environ.get("HEADWISE_CHECKED") == "1"
 # Buffers, which every memoryview needs, joined the stable ABI in 3.11.
 STABLE_ABI = (
     os.environ.get("HEADWISE_STABLE_ABI") != "0"
-    and not CHECKED
     and sys.implementation.name == "cpython"
     and sys.version_info >= (3, 11)
     and not sysconfig.get_config_var("Py_GIL_DISABLED")
@@ -39,9 +38,8 @@ DIRECTIVES = {
 # Fused multiply-adds round differently, which would make results depend on the processor.
 MSVC_FLAGS = ["/O2", "/fp:precise", "/std:c11", "/utf-8"]
 GCC_FLAGS = ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
-GCC_FLAGS += (
-    ["-O1", "-g1", *SANITIZERS] if CHECKED else [f"-O{os.environ.get('HEADWISE_OPTIMISE', 3)}", "-g0"]
-)
+GCC_FLAGS += [f"-O{os.environ.get('HEADWISE_OPTIMISE', 1 if CHECKED else 3)}"]
+GCC_FLAGS += ["-g1", *SANITIZERS] if CHECKED else ["-g0"]
 
 # Cython's memoryview and function types are compiled once, into this module, rather than into each.
 UTILITIES = Path("src/headwise/_cyutility.c")

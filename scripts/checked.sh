@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
 # Runs a command on a build with bounds checks, AddressSanitizer and UBSan. Needs Linux and GCC.
 #
-#   scripts/checked.sh                                 the core's tests
+#   scripts/checked.sh                                 the tests of the modules that are checked
 #   scripts/checked.sh python scripts/fuzz.py parser   any other command
 #
 # The build is a copy of the package, outside the working tree, and only what has changed is built again.
 #   HEADWISE_CHECKED_DIR   where it is kept
-#   HEADWISE_CHECKED_ALL   1 builds every extension, not only those that the core needs
+#   HEADWISE_CHECKED_ALL   1 checks every extension. Otherwise only the parser's engines and the readers of tokens
+#                          and trees are, and the rest are taken from the headwise that `python` has.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 copy=${HEADWISE_CHECKED_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/headwise/checked-$(pwd | cksum | cut -d' ' -f1)}
@@ -16,23 +17,35 @@ copy=$(cd "$copy" && pwd)
 build() {
     python - "$copy" <<'PYTHON' || return
 import filecmp
+import importlib.util
 import os
 import shutil
 import sys
 from pathlib import Path
 
-OUTSIDE_THE_CORE = ["dependency/*.pyx", "lm/*.pyx", "lexical/*.pyx", "integrations/*.pyx"]
-OUTSIDE_THE_CORE += ["grammars/_chart.pyx", "hypergraph/_refine.pyx"]
+# Modules that share an arena must all be here, as only a checked one lifts the guards of what it allocates.
+CHECKED = ["guide/*", "parsing/chart/*", "parsing/coarse/*", "spans/*", "text/_packing.*", "trees/formats/*"]
+PACKAGE = Path("src", "headwise")
 
 
 def sources(root):
-    files = (path for path in (root / "src" / "headwise").rglob("*") if path.is_file())
+    files = (path for path in (root / PACKAGE).rglob("*") if path.is_file())
     return {path.relative_to(root) for path in files if path.suffix not in (".so", ".pyc", ".c")}
 
 
+def already_built(source):
+    installed = importlib.util.find_spec("headwise")
+    if not installed or os.environ.get("HEADWISE_CHECKED_ALL") == "1" or any(map(source.match, CHECKED)):
+        return None
+    module = Path(installed.origin).parent / source.relative_to(PACKAGE).with_suffix(".abi3.so")
+    return module if module.exists() else None
+
+
 copy = Path(sys.argv[1])
-left_out = [] if os.environ.get("HEADWISE_CHECKED_ALL") == "1" else OUTSIDE_THE_CORE
-wanted = {name for name in sources(Path()) if not any(map(name.match, left_out))}
+borrowed = {name: module for name in PACKAGE.rglob("*.pyx") if (module := already_built(name))}
+wanted = sources(Path()) - borrowed.keys()
+for module in (copy / PACKAGE).rglob("*.so"):
+    module.unlink()
 for name in sources(copy) - wanted:
     (copy / name).unlink()
 for name in [Path("setup.py"), *wanted]:
@@ -40,6 +53,8 @@ for name in [Path("setup.py"), *wanted]:
         (copy / name).parent.mkdir(parents=True, exist_ok=True)
         (copy / name).unlink(missing_ok=True)  # A running process may have the old model mapped.
         shutil.copyfile(name, copy / name)
+for name, module in borrowed.items():
+    shutil.copy(module, copy / name.parent)
 PYTHON
     # Python's own flags make signed overflow wrap, which would hide it from UBSan.
     cd "$copy" && HEADWISE_CHECKED=1 CFLAGS="-DNDEBUG -fno-wrapv" python setup.py build_ext --inplace
@@ -61,5 +76,6 @@ if (($#)); then
 fi
 # Reports go to file descriptor 2, which pytest must leave alone if they are to outlive the process.
 # Training a guide is left out, as its time goes to PyTorch.
-exec python -m pytest -q --capture=sys -p no:cacheprovider --ignore=tests/guide/test_training.py \
-    tests/{estimation,guide,parsing,storage,tagging,text,trees}
+tests=(tests/{guide,parsing/chart,parsing/coarse,trees/formats} tests/robustness/test_odd_sentences.py)
+[ "${HEADWISE_CHECKED_ALL:-}" != 1 ] || tests=(tests --ignore=tests/{integrations,test_docs.py})
+exec python -m pytest -q --capture=sys -p no:cacheprovider --ignore=tests/guide/test_training.py "${tests[@]}"

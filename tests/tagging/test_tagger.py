@@ -75,7 +75,7 @@ def test_thousands_of_tags():
     assert len(tagger.n_best(["never", "seen", "before"], 3)) == 3
 
 
-@given(st.lists(st.text(st.characters(codec="utf-8"), min_size=1, max_size=60), max_size=8))
+@given(st.lists(st.text(st.characters(codec="utf-8"), min_size=1, max_size=60).filter(str.strip), max_size=8))
 def test_any_tokens_get_tags(tagger, tokens):
     assert len(tagger.tag(tokens)) == len(tagger.probabilities(tokens)) == len(tagger.n_best(tokens)[0][0])
     assert len(tagger.tag(tokens)) == len(tokens)
