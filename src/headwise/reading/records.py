@@ -44,6 +44,8 @@ def is_prose(value: object) -> bool:
     """Whether a value reads like running text, rather than a name, a label, a number or a date."""
     if not isinstance(value, str):
         return False
+    if value.rstrip("”’」』） \n").endswith(("。", "？", "！")):  # of scripts that have no spaces
+        return True
     words = [word for word in value[:200].split() if any(map(str.isalpha, word))]
     if len(words) > 1 and value.rstrip("\"'”’) \n")[-1:] in ".?!…":
         return True

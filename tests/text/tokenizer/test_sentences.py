@@ -150,6 +150,10 @@ def test_a_kept_hyphen_leaves_a_whole_word_where_the_treebank_has_them():
         "\nPage 2 of 9\n\f\n",
         "\n\n12\n\n",
         "\nxiv\n\f",
+        "\n12\n\n",
+        "\n\n12\n",
+        "\nPage 12\n",
+        "\n- 12 -\n",
     ],
 )
 def test_a_page_break_does_not_end_a_sentence(between):
@@ -162,6 +166,7 @@ def test_a_page_break_does_not_end_a_sentence(between):
 def test_only_page_numbers_are_dropped():
     assert sentences("It ended.\n\n12\n\n\fThen more came.") == ["It ended.", "Then more came."]
     assert sentences("It ended.\n\n12\n\nThen more came.") == ["It ended.", "12", "Then more came."]
+    assert tokens("We saw the\n\n12\n\nAlps.") == ["We", "saw", "the", "Alps", "."]
     assert "12" in tokens("There were\n12\nof them.")
     assert tokens("Scores:\n7\n9\n\fEnd") == ["Scores", ":", "7", "9", "End"]
 

@@ -86,7 +86,7 @@ cdef dict FLAGS = {
     "labels": _rules.LABEL, "calendar": _rules.CALENDAR, "exclaimed": _rules.EXCLAIMED,
     "sign_offs": _rules.SIGN_OFF, "domains": _rules.DOMAIN, "given": _rules.GIVEN,
     "given_capitalised": _rules.GIVEN_CAPITALISED, "compounds": _rules.COMPOUND, "elisions": _rules.ELISION,
-    "enclitics": _rules.ENCLITIC, "fused": 0,
+    "enclitics": _rules.ENCLITIC, "firms": _rules.FIRM, "fused": 0,
 }
 cdef dict FOLDS = {
     "\n": c'\n', "\r": c'\n', "\x85": c'\n', "\u2028": c'\n', "\f": c'\f', "\u2029": c'\f', "\xb4": c"'",

@@ -30,6 +30,7 @@ _MAYBE_BROKEN = re.compile(rb"\n(?<=[-\xad\x90 \t]\n)")  # quicker still
 _BROKEN_IN_LINE = re.compile(rb"[-\xad\x90][ \t]*\r\r?[ \t]*")
 _SUFFIXES = frozenset(lexicon.SUFFIXES.split())
 _COMPOUND_ENDS = frozenset(lexicon.COMPOUND_ENDS.split())
+_UNFINISHED = tuple(f" {word}" for word in lexicon.LINKING.split())  # even before a capital
 _HALF = 48  # bytes of a word that are looked at on each side of a break
 _LETTERS = re.compile(r"[^\W\d_]*")
 
@@ -109,18 +110,23 @@ def _page_breaks(text: bytes, starts_line: bool) -> Iterator[Cut]:
         if len(between) < 3 and b"\f" not in between:
             continue
         start, end = max(found.start() - starts_line, 0), found.end() - starts_line
-        before = text[max(start - _HALF, 0) : start].decode(errors="ignore").rstrip()[-1:]
+        line = text[max(start - _HALF, 0) : start].decode(errors="ignore").rstrip()
+        before = line[-1:]
         after = text[end : end + 4].decode(errors="ignore")[:1]
         unfinished = before.islower() or before in (",", ";", "-", "\xad", "\u2010")
         if b"\f" in between:
             if all(b"\n" not in page.strip() for page in between.split(b"\f")):  # not a column of numbers
                 yield start, end, "\n" if unfinished or (after.islower() and before not in ".?!") else "\f"
-        elif (
-            unfinished
-            and after.islower()
-            and re.fullmatch(rb"(\s*?\n){2}\s*\S[^\n]*(\n\s*?){2}\s*", between[:256])
+        elif _is_page_number(between) and (
+            (unfinished and after.islower()) or (after.isalpha() and line.endswith(_UNFINISHED))
         ):
             yield start, end, "\n"
+
+
+def _is_page_number(between: bytes) -> bool:
+    """A bare number with no blank line beside it may be a word of the sentence."""
+    number = between.strip()
+    return bool(number) and b"\n" not in number and (between.count(b"\n") > 2 or b" " in number)
 
 
 def settled(text: bytes, starts_line: bool) -> int:

@@ -73,7 +73,7 @@ _DOMAINS = "com net org edu gov io js py exe pdf doc docx txt html csv zip"
 _EDITION_2 = {
     "titles": """
         mx msgr pvt pfc spc brig cdr lieut insp det sens asst assoc atty amb profs sra srta ste mts esp incl
-        excl
+        excl rt
     """,
     "abbreviations": """
         bldg hwy mfg intl natl suppl supp eqn eqs refs spp subsp tbsp tsp mtg pkwy acct sq hrs mins yrs wks
@@ -82,7 +82,7 @@ _EDITION_2 = {
     "ambiguous": """
         ed eds fed tab app sect pat reg rec stat cir civ ann sat sun wed mass miss wash ill ore pa la del
         ind in mo min max var sp ver ser doc div apt rm ph med int am soc sci res biol chem phys
-        prop def cor cal id pub subpara subsec
+        prop def cor cal id pub subpara subsec deg
     """,
     "units": "mi gal qt doz",
     # A single capital after one of these is its label, and no one's initial.
@@ -100,6 +100,8 @@ _EDITION_2 = {
     """,
     # An exclamation mark after these seldom ends the sentence.
     "exclaimed": "yahoo jeopardy wham yum alas lo",
+    # These end the name of a firm, and start no sentence.
+    "firms": "co cos corp inc ltd bros plc llc pty assn",
     "sign_offs": "regards sincerely cheers thanks best wishes faithfully truly",
     "domains": _DOMAINS,
 }

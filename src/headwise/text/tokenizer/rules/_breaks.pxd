@@ -15,6 +15,7 @@ from headwise.text.tokenizer.rules._characters cimport (
     is_lower,
     is_upper,
     lowered,
+    match,
 )
 from headwise.text.tokenizer.rules._passage cimport (
     Marker,
@@ -272,4 +273,6 @@ cdef inline bint ends_without_stop(Passage* p, const OpenSentence* open, Token* 
     if flags_of(p, token) & (LINKING | REPORTING | STARTER) or (is_lower(c) or c == c"'") and token.kind != ADDRESS:
         return False
     after = ahead(p, after)
+    if match(text_of(p, after), b"re "):  # See In re Ames
+        return False
     return is_lower(initial(p, after)) or initial(p, after) == c"'"

@@ -11,6 +11,7 @@ from headwise.text.tokenizer.rules._characters cimport (
     count_letters,
     is_capitalised,
     is_digit,
+    is_letter,
     is_lower,
     is_upper,
     lowered,
@@ -21,6 +22,7 @@ from headwise.text.tokenizer.rules._passage cimport (
     Passage,
     ahead,
     behind,
+    cannot_wait,
     familiarity_of,
     flags_of,
     initial,
@@ -30,13 +32,14 @@ from headwise.text.tokenizer.rules._passage cimport (
     size_of,
     text_of,
 )
-from headwise.text.tokenizer.rules._rules cimport ABBREVIATION, AMBIGUOUS, LABEL, TITLE, UNIT
+from headwise.text.tokenizer.rules._rules cimport ABBREVIATION, AMBIGUOUS, FIRM, LABEL, TITLE, UNIT
 from headwise.text.tokenizer.rules._words cimport INNER_PERIOD, NO_GAP, SHORTENED, WORD, Token
 
 cdef enum:
     LONGEST_CLIPPING = 8  # letters of an abbreviation that nothing lists, as in Biochem. or Endocrin.
     LONGEST_CITATION = 6  # words before its number
     LONGEST_BEFORE_NUMBER = 4  # a longer one, with a vowel, is more often a name that ends its sentence
+    LONGEST_BEFORE_PHRASE = 5  # of a common word that only what follows shows to be shortened
 
 
 cdef inline bint _lacks_vowels(const Passage* p, const Token* word) noexcept nogil:
@@ -93,22 +96,38 @@ cdef inline bint _starts_citation(Passage* p, Token* token, bint cited, bint dou
     `cited` says that an abbreviation came before the word, and `doubtful` that the word itself may be one.
     """
     cdef int _i, shortened = 0
+    cdef bint named = False  # A whole word has come. Only a section sign can show that it was a code's name.
     for _i in range(LONGEST_CITATION):
         if not is_upper(initial(p, token)) or is_starter(p, token):
             break
         if token.kind == SHORTENED:
-            if flags_of(p, token) & TITLE:
-                return False
-            shortened += 1 + (flags_of(p, token) & (ABBREVIATION | AMBIGUOUS) != 0)
+            if not flags_of(p, token) & TITLE:  # which shows nothing: Rev. Lee, or Phys. Rev. Lett.
+                shortened += 1 + (flags_of(p, token) & (ABBREVIATION | AMBIGUOUS) != 0)
         elif p.text[token.end] == c'.':
             shortened += may_be_shortened(p, token)
             token = ahead(p, token)
-        elif not _is_reference(p, ahead(p, token)):  # a name, and so those were its initials
-            return False
+        elif not _is_reference(p, ahead(p, token)):
+            if not cited:  # a name, and so those were its initials
+                return False
+            named = True
         token = ahead(p, token)
     if initial(p, token) == SECTION:
         return cited or (doubtful and shortened)
-    return doubtful and shortened + cited >= 2 - _is_reference(p, token) and not is_starter(p, token)
+    return doubtful and not named and shortened + cited >= 2 - _is_reference(p, token) and not is_starter(p, token)
+
+
+cdef inline bint _continues_phrase(Passage* p, Token* token) noexcept nogil:
+    """Whether not even a careless writer's sentence would start so."""
+    cdef const uint8_t* text = text_of(p, token)
+    if token.kind == SHORTENED:
+        return is_lower(text[0]) and flags_of(p, token) & UNIT != 0
+    if match(text, b"of "):
+        return not match(text_of(p, ahead(p, token)), b"course")
+    return match(text, b"by ") and is_upper(initial(p, ahead(p, token)))
+
+
+cdef inline bint _ends_firm(const Passage* p, const Token* token) noexcept nogil:
+    return token.kind == SHORTENED and flags_of(p, token) & FIRM != 0
 
 
 cdef inline bint _is_passage(const Passage* p, const Token* before, const Token* after) noexcept nogil:
@@ -148,6 +167,10 @@ cdef inline bint is_inner_period(Passage* p, const OpenSentence* open, Token* pe
         after = ahead(p, period)
         return is_capitalised(text_of(p, after)) and not opens_sentence(p, after)
     cited = before.kind == INNER_PERIOD or (before.kind == SHORTENED and flags_of(p, before) & ABBREVIATION)
+    if is_letter(initial(p, word)) and size_of(word) <= LONGEST_BEFORE_PHRASE and open.has_upper:
+        after = &p.nothing if period.gap == NO_GAP or cannot_wait(p, period) else ahead(p, period)
+        if _continues_phrase(p, after) or (is_upper(initial(p, word)) and _ends_firm(p, after)):
+            return True  # 8 fl. oz., trans. by Hill, Oak Ins. Co.
     if not may_be_shortened(p, word):
         if is_lower(initial(p, word)) and size_of(word) > 2 and not is_digit(initial(p, before)):
             return _lacks_vowels(p, word) and is_digit(initial(p, ahead(p, period)))  # chr. 7
@@ -176,8 +199,13 @@ cdef inline bint is_inner_period(Passage* p, const OpenSentence* open, Token* pe
         return counted or cited or (unfamiliar and (size_of(word) <= 6 or is_upper(initial(p, word))))
     if listed and _is_roman(p, after):
         return True
+    if size_of(after) == 1 and is_upper(c) and not is_starter(p, after) and p.text[after.end] != c'-':
+        if counted or (listed and is_upper(initial(p, word))):
+            return True  # 20 deg. C, App. B
     if _is_reference(p, after):
         if listed or cited:
+            if c == c'(' and count_digits(text_of(p, after) + 1) == 4:
+                return True  # rev. ed. (1971)
             return is_digit(c) or cited or counted or unfamiliar or is_upper(initial(p, word)) or c == c'#'
         if not is_lower(p.text[word.end - 1]) or counted:
             return False

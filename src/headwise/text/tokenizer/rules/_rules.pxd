@@ -29,6 +29,7 @@ cdef enum:  # what the lexicon says of a word; lexicon.py and conventions.py exp
     COMPOUND = 1 << 17
     ELISION = 1 << 18
     ENCLITIC = 1 << 19
+    FIRM = 1 << 20
     SPLIT_SHIFT = 28  # from this bit up: the length of a fused word's first token
 
 cdef enum Familiarity:

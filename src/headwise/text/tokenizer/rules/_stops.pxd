@@ -111,6 +111,10 @@ cdef inline Token* last_trailer(Passage* p, const OpenSentence* open, Token* las
             return last
         elif c == c'^' and is_digit(p.text[token.end]):
             token = beside(p, token)
+        elif c == c':' and is_mark(p, last, c']') and is_digit(initial(p, beside(p, token))):
+            token = beside(p, token)  # Wikipedia's pages of a source, as in [6]: 12-14
+            while token.gap == NO_GAP and beside(p, token) != &p.nothing:
+                token += 1
         elif c in b"*_~`" or c == SYMBOL or c == SECTION:
             if is_alnum(p.text[token.end]):
                 return last
@@ -242,8 +246,9 @@ cdef inline bint _after_stop(
     elif exclaims and size_of(stop) == 1 and word.gap == NO_GAP and is_upper(initial(p, word)):
         if initial(p, stop) == c'!' and flags_of(p, word) & EXCLAIMED:
             return not goes_on and is_starter(p, after)
-        if goes_on and word != open.first and is_capitalised(text_of(p, word)) and not is_starter(p, after):
-            return False  # the name of a firm or a show
+        if goes_on and word != open.first and not (is_starter(p, after) and not flags_of(p, after) & LINKING):
+            if is_capitalised(text_of(p, word)) or size_of(word) == 1:
+                return False  # the name of a firm or a show
     return not (open.brackets and _closing_bracket(p, last, LONGEST_ASIDE) != NULL)
 
 
