@@ -4,7 +4,7 @@
     python scripts/build_english.py first.hw WORK_FOLDER
 
 The guides start from those of the first release, whose own script is in that commit. This one needs the `guide`
-extra and about three hours of one core. Stop it at any time: run again, it carries on.
+extra and about three hours of one core with AVX2. Stop it at any time: run again, it carries on.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ import random
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from everyday_english import Everyday
 
@@ -30,17 +31,25 @@ from headwise.text.tokenizer import Tokenizer
 from headwise.text.tokenizer.conventions import Conventions
 from headwise.trees import Profile
 
-EARLIER_TEACHER = "sentence-transformers/all-MiniLM-L12-v2"
-# With none, the earlier transformer learns from `lessons` and labels the text. "FacebookAI/roberta-base" would label
-# better, at five times the whole cost.
-TEACHER = "FacebookAI/roberta-base"
-TEACHER_DEPTH, TEACHER_PASSES = 12, 2
-PASSES = {"fast": 1.5, "default": 1.5, "accurate": 0.7}  # the last counts only with a teacher
+
+class Round(NamedTuple):
+    """Text is chosen, a teacher labels it, and the guides of the round before learn from the labels."""
+
+    teacher: str | None  # With none, the `accurate` guide learns from `lessons` and then labels.
+    text_share: float  # of the amounts below
+    passes: dict[str, float]
+
+
+# Labels cost a quarter as much in the first round, in which the small guides recover from their pruning.
+ROUNDS = [
+    Round(None, 0.6, {"fast": 1, "default": 1}),
+    Round("FacebookAI/roberta-base", 0.6, {"fast": 2, "default": 2, "accurate": 1}),
+]
+TEACHER_PASSES = 2
 MADE_SENTENCES = 20_000
 LONG = 60  # words. The earlier guides learned from no longer text.
 SPLICED_SHARE = 0.1
-LABELLED_SENTENCES = 45_000
-# Thousands of tokens from which those sentences are drawn.
+# Thousands of tokens to be labelled.
 OLDER_TEXT = {"eltec": 70, "state-of-the-union": 30}
 MODERN_TEXT = {
     **{"wikinews": 140, "oanc-news": 60, "whitehouse-releases": 60, "factbook": 20, "oanc-government": 130},
@@ -60,13 +69,13 @@ MODERN_TEXT = {
 POOL = 4  # times as many tokens are read, and those that the earlier model doubts are preferred
 
 
-def chosen_text(data: Path, earlier: Bundle) -> Iterator[Sequence[str]]:
-    """The sentences to be labelled."""
+def chosen_text(data: Path, earlier: Bundle, number: int) -> Iterator[Sequence[str]]:
+    """The sentences to be labelled in a round."""
     sources = {data / "text" / name: size for name, size in OLDER_TEXT.items()}
     sources |= {data / "modern-text" / f"{name}.txt.xz": size for name, size in MODERN_TEXT.items()}
-    guide, rng = Guides(earlier).network("fast"), random.Random(0)
+    guide, rng = Guides(earlier).network("fast"), random.Random(number)
     for path, thousands in sources.items():
-        wanted = 1000 * thousands
+        wanted = round(1000 * thousands * ROUNDS[number].text_share)
         paragraphs = [line for name in expand([str(path)]) for line in read_lines(name)]
         share = POOL * wanted / sum(paragraph.count(" ") + 1 for paragraph in paragraphs)
         batch = Tokenizer().document("\n\n".join(one for one in paragraphs if rng.random() < share))
@@ -86,56 +95,54 @@ def lessons(
     ]
 
 
-def english_recipe(data: Path, earlier: Bundle, folder: Path) -> tuple[Treebank, Retraining]:
-    masc, craft = (
-        Treebank(read_trees(data / name / "train.mrg"), Profile.load()) for name in ("masc", "craft")
-    )
+def round_recipe(data: Path, masc: Treebank, earlier: Bundle, folder: Path, number: int) -> Retraining:
+    craft = Treebank(read_trees(data / "craft" / "train.mrg"), masc.profile)
+    folder = folder / f"round-{number + 1}"
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / "text.json").exists():
-        chosen = json.dumps(list(chosen_text(data, earlier)))
+        chosen = json.dumps(list(chosen_text(data, earlier, number)))
         with atomic_write(folder / "text.json") as stream:
             stream.write(chosen.encode())
     made = list(Everyday(masc.sentences, random.Random(0)).sentences(MADE_SENTENCES))
-    recipe = Retraining(
+    return Retraining(
         masc.sentences,
         Inventory.of(masc.sentences + craft.sentences),
         folder,
-        teacher=TEACHER,
-        teacher_depth=TEACHER_DEPTH,
+        teacher=ROUNDS[number].teacher,
         teacher_passes=TEACHER_PASSES,
         text=json.loads((folder / "text.json").read_bytes()),
         side_treebank=craft.sentences,
         made=made,
         spliced_share=SPLICED_SHARE,
-        most_labelled=LABELLED_SENTENCES,
         earlier=earlier,
         lessons=lessons(masc.sentences, craft.sentences, made),
-        passes=PASSES,
+        passes=ROUNDS[number].passes,
         report=lambda stage, done, total: print(f"{stage}: {done:,} of {total:,}", file=sys.stderr),
     )
-    return masc, recipe
 
 
-def main(earlier: Path, folder: Path) -> None:
+def main(first_release: Path, folder: Path) -> None:
     data = Path(os.environ["HEADWISE_DATA"])
-    masc, recipe = english_recipe(data, load_model(earlier, "parser"), folder)
+    masc = Treebank(read_trees(data / "masc" / "train.mrg"), Profile.load())
+    earlier = load_model(first_release, "parser")
+    for number in range(len(ROUNDS)):
+        recipe = round_recipe(data, masc, earlier, folder, number)
+        earlier = recipe.outcome()
     bundle = train_parser(
         masc.raw,
         profile=masc.profile,
         inventory=recipe.inventory,
-        guides=lambda *_: recipe.guides(),
+        guides=lambda *_: earlier.section("guides"),
         dev=read_trees(data / "masc" / "dev.mrg"),
         function_tags=True,
         traces=True,
     )
-    for part in (
-        bundle,
-        bundle.section("tagger"),
-    ):  # English needs none of the rules learned from the treebank.
+    # English needs none of the tokenization that is learned from the treebank.
+    for part in (bundle, bundle.section("tagger")):
         part.metadata.update(Conventions().metadata)
     bundle.metadata["training"] |= {
         "treebanks": "MASC train; for the guides, also part of CRAFT train",
-        "teacher": TEACHER or EARLIER_TEACHER,
+        "teacher": ROUNDS[-1].teacher or "sentence-transformers/all-MiniLM-L12-v2",
         "model-labelled text": "modern text of many kinds, novels, speeches, recombined MASC sentences",
     }
     save_model(BUNDLED_MODEL, bundle)

@@ -7,7 +7,7 @@ import torch
 import toy
 import transformers
 
-from headwise.guide.training.student import Shape
+from headwise.guide.training.networks.student import Shape
 
 SHAPE = Shape(2, 16, 64, hashed_rows=128, hashed_width=16, gate=32, match=32, hidden=32)
 PRUNED_SHAPE = Shape(2, 64, 64, hashed_rows=128, hashed_width=16, gate=32, match=32, hidden=32, density=0.5)

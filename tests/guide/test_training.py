@@ -21,14 +21,14 @@ from headwise.cli.main import run  # noqa: E402
 from headwise.estimation._vocabulary import Vocabulary  # noqa: E402
 from headwise.guide._network import Network  # noqa: E402
 from headwise.guide._spelling import Speller  # noqa: E402
-from headwise.guide.training import adapters, fitting, labelling, pieces, pruning, recipe  # noqa: E402
 from headwise.guide.training.examples import Example, batches  # noqa: E402
-from headwise.guide.training.pretrained import load_pretrained  # noqa: E402
+from headwise.guide.training.networks import adapters, fitting, labelling, pieces, pruning, recipe  # noqa: E402
+from headwise.guide.training.networks.pretrained import load_pretrained  # noqa: E402
+from headwise.guide.training.networks.span_head import SpanHead  # noqa: E402
+from headwise.guide.training.networks.student import Student  # noqa: E402
+from headwise.guide.training.networks.teacher import Teacher  # noqa: E402
+from headwise.guide.training.networks.transformer import Transformer  # noqa: E402
 from headwise.guide.training.quantising import InputMoments  # noqa: E402
-from headwise.guide.training.span_head import SpanHead  # noqa: E402
-from headwise.guide.training.student import Student  # noqa: E402
-from headwise.guide.training.teacher import Teacher  # noqa: E402
-from headwise.guide.training.transformer import Transformer  # noqa: E402
 from headwise.parsing.training import Treebank  # noqa: E402
 from headwise.spans.inventory import Inventory  # noqa: E402
 from headwise.storage import save_model  # noqa: E402
@@ -298,8 +298,7 @@ def test_the_command_trains_a_guided_parser(tmp_path, tiny_shapes, teaching):
         assert "(NP-SBJ (NNS Dogs))" in str(parser.parse(["Dogs", "bark", "."], function_tags=True).tree)
 
 
-@pytest.mark.parametrize("taught", [False, True])
-def test_the_english_recipe_runs_every_stage_once(tmp_path, monkeypatch, tiny_shapes, capsys, taught):
+def test_the_english_recipe_runs_every_stage_once(tmp_path, monkeypatch, tiny_shapes, capsys):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "scripts")
     script = importlib.import_module("build_english")
     question = (
@@ -319,8 +318,8 @@ def test_the_english_recipe_runs_every_stage_once(tmp_path, monkeypatch, tiny_sh
         "MADE_SENTENCES": 40,
         "BUNDLED_MODEL": tmp_path / "new.hw",
     }
-    if taught:
-        changes["TEACHER"] = tiny_guides.make_roberta(tmp_path / "teacher")
+    first, second = script.ROUNDS
+    changes["ROUNDS"] = [first, second._replace(teacher=tiny_guides.make_roberta(tmp_path / "teacher"))]
     for name, value in changes.items():
         monkeypatch.setattr(script, name, value)
     monkeypatch.setattr(recipe, "_LARGE", 64)
@@ -332,7 +331,7 @@ def test_the_english_recipe_runs_every_stage_once(tmp_path, monkeypatch, tiny_sh
         lines = capsys.readouterr().err.splitlines()
         stages.append({line.split(":")[0] for line in lines if re.match(r"(Fine|Train).*: \d", line)})
     trained = {f"Training the {preset} guide" for preset in ("fast", "default", "accurate")}
-    assert stages == [trained | {"Fine-tuning the teacher"} if taught else trained, set()]
+    assert stages == [trained | {"Fine-tuning the teacher"}, set()]
     for preset in ("fast", "default", "accurate"):
         parser = Parser.load(tmp_path / "new.hw", preset=preset)
         parses = list(parser.parse_many(toy.SENTENCES, function_tags=True))

@@ -10,11 +10,11 @@ import torch
 from torch import Tensor, nn
 
 from headwise.guide.training.examples import Batch
+from headwise.guide.training.networks.student import Student
+from headwise.guide.training.networks.teacher import Teacher
+from headwise.guide.training.networks.transformer import Transformer
 from headwise.guide.training.precision import fast_products, product_type
 from headwise.guide.training.pruning import Pruner
-from headwise.guide.training.student import Student
-from headwise.guide.training.teacher import Teacher
-from headwise.guide.training.transformer import Transformer
 from headwise.storage import atomic_write
 
 Trained = Student | Teacher | Transformer

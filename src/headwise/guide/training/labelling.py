@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from headwise.guide._network import Network
 from headwise.guide.training.examples import Example
-from headwise.guide.training.teacher import Teacher
+from headwise.guide.training.networks.teacher import Teacher
 from headwise.spans.inventory import Bracketing, Chain
 from headwise.storage import atomic_write
 from headwise.text.batch import TokenBatch

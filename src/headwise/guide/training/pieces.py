@@ -10,8 +10,8 @@ from torch import Tensor
 
 from headwise.estimation._vocabulary import Vocabulary
 from headwise.guide._spelling import Speller
+from headwise.guide.training.networks.teacher import Teacher
 from headwise.guide.training.quantising import halves, row_arrays
-from headwise.guide.training.teacher import Teacher
 from headwise.storage import Bundle
 
 _STEP = 0.34  # of a piece vector's 16 levels, in standard deviations: the least error for normal values

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor
 
+from headwise.guide.training.networks.student import Student
+from headwise.guide.training.networks.teacher import Sample
 from headwise.guide.training.quantising import GROUP, RUN
-from headwise.guide.training.student import Student
-from headwise.guide.training.teacher import Sample
 
 _FEWEST_INPUTS = 64  # the sparse kernel takes no fewer
 _DAMPING = 0.03  # of the inputs' mean square: keeps the weights that stay from growing to fit the sample
@@ -30,7 +30,7 @@ class Pruner:
         if due and self.student.shape.density < 1:
             self.prune(self.student.shape.density ** (due[-1] / len(self.stages)))
         if due or not self.masks:  # After an interruption, the zeros say what was pruned.
-            self.masks = {weight: (weight != 0).float() for weight in self.student.prunable()}
+            self.masks = {weight: _mask(_kept_groups(weight)) for weight in self.student.prunable()}
 
     @torch.no_grad()
     def hold(self) -> None:
@@ -53,8 +53,8 @@ def thinned(rows: Tensor, products: Tensor, groups: int) -> Tensor:
     """
     count, width = rows.shape
     rows, eye = rows.clone(), torch.eye(width)
-    kept = (rows.view(count, -1, GROUP) != 0).any(-1)
-    mask = kept.repeat_interleave(GROUP, 1).float()
+    kept = _kept_groups(rows)
+    mask = _mask(kept)
     damped = products / products.diag().mean().clamp(min=1e-12) + _DAMPING * eye
     if mask.all():
         inverses = torch.linalg.inv(damped).repeat(count, 1, 1)
@@ -77,4 +77,12 @@ def thinned(rows: Tensor, products: Tensor, groups: int) -> Tensor:
         spread = torch.linalg.solve(corner, strips)
         rows -= (rows.gather(1, places)[:, None] @ spread)[:, 0]
         inverses.baddbmm_(strips.mT, spread, alpha=-1)
-    return rows * kept.repeat_interleave(GROUP, 1)
+    return rows * _mask(kept)
+
+
+def _kept_groups(rows: Tensor) -> Tensor:
+    return (rows.view(len(rows), -1, GROUP) != 0).any(-1)
+
+
+def _mask(kept: Tensor) -> Tensor:
+    return kept.repeat_interleave(GROUP, 1).float()

@@ -21,14 +21,14 @@ from headwise.guide._spelling import Speller
 from headwise.guide.training.examples import Example, batches, steps_of
 from headwise.guide.training.fitting import fit
 from headwise.guide.training.labelling import CHUNK, LONGEST, labelled, spliced
+from headwise.guide.training.networks.pretrained import load_pretrained
+from headwise.guide.training.networks.student import Shape, Student
+from headwise.guide.training.networks.teacher import Teacher
+from headwise.guide.training.networks.transformer import Transformer
 from headwise.guide.training.pieces import private_pieces, shared_pieces
-from headwise.guide.training.pretrained import load_pretrained
 from headwise.guide.training.pruning import Pruner
 from headwise.guide.training.quantising import FULL_BITS, PANEL
-from headwise.guide.training.student import Shape, Student
-from headwise.guide.training.teacher import Teacher
 from headwise.guide.training.teaching import fine_tune, sample_of
-from headwise.guide.training.transformer import Transformer
 from headwise.spans.inventory import Bracketing, Inventory
 from headwise.storage import Bundle, load_model, save_model
 
@@ -70,9 +70,7 @@ class Recipe:
     side_treebank: Sequence[Bracketing] = ()  # another genre's trees
     made: Sequence[Bracketing] = ()  # trees put together by a program, of kinds that the treebank lacks
     teacher_passes: int = 4
-    teacher_depth: int | None = None  # how many of its layers to keep, from the bottom
     spliced_share: float = 0.25  # of the labelled sentences
-    most_labelled: int | None = None  # sentences
     passes: Mapping[str, float] = field(default_factory=dict)  # of each student; 2 with text, else 12
     report: Callable[[str, int, int], None] = lambda stage, done, total: None
 
@@ -119,7 +117,7 @@ class Recipe:
         more = int(len(sentences) * self.spliced_share / (1 - self.spliced_share))
         sentences += [tuple(next(made)) for _ in range(more)]
         rng.shuffle(sentences)
-        return self._labels(sentences[: self.most_labelled], lambda: self.labeller, "Labelling text")
+        return self._labels(sentences, lambda: self.labeller, "Labelling text")
 
     def student(self, preset: str) -> Bundle:
         rng, silver = random.Random(0), self.labelled
@@ -181,7 +179,7 @@ class Recipe:
     def _untrained(self) -> Teacher:
         assert self.teacher is not None
         torch.manual_seed(0)
-        return Teacher(*load_pretrained(self.teacher, self.teacher_depth), self.inventory)
+        return Teacher(*load_pretrained(self.teacher), self.inventory)
 
     def _compiled_teacher(self) -> Bundle:
         teacher, shared = self.fine_tuned
@@ -234,7 +232,7 @@ class Recipe:
     @cached_property
     def _key(self) -> str:
         """Work that was done for other trees or another teacher is never picked up."""
-        teacher = (self.teacher, self.teacher_passes, self.teacher_depth, self.shares_pieces)
+        teacher = (self.teacher, self.teacher_passes, self.shares_pieces)
         return digest([self.treebank, self.side_treebank, self.made, teacher])
 
     def _path(self, name: str) -> Path:

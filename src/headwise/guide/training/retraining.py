@@ -9,6 +9,9 @@ from functools import cached_property, partial
 
 from headwise.guide._network import Network
 from headwise.guide._spelling import Speller
+from headwise.guide.training.networks.span_head import SpanHead
+from headwise.guide.training.networks.teacher import Teacher
+from headwise.guide.training.networks.transformer import Transformer
 from headwise.guide.training.recipe import (
     BITS,
     LIGHT_DROPOUT,
@@ -18,10 +21,7 @@ from headwise.guide.training.recipe import (
     digest,
     partnered,
 )
-from headwise.guide.training.span_head import SpanHead
-from headwise.guide.training.teacher import Teacher
 from headwise.guide.training.teaching import fine_tune, sample_of
-from headwise.guide.training.transformer import Transformer
 from headwise.spans.inventory import Bracketing, Inventory
 from headwise.storage import Bundle
 
@@ -41,6 +41,10 @@ class Retraining(Recipe):
     lessons: Sequence[Bracketing] = ()  # trees of the kinds that it gets wrong, among ordinary ones
 
     shares_pieces = False
+
+    def outcome(self) -> Bundle:
+        """Run every stage. The result can be the `earlier` of another round."""
+        return Bundle(sections={"guides": self.guides(), "inventory": self.inventory.bundle})
 
     def student(self, preset: str) -> Bundle:
         student = self._new_student(preset, LIGHT_DROPOUT)

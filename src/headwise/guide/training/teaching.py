@@ -10,8 +10,8 @@ import torch
 
 from headwise.guide.training.examples import Example, batches
 from headwise.guide.training.fitting import fit
-from headwise.guide.training.teacher import Sample, Teacher
-from headwise.guide.training.transformer import Transformer
+from headwise.guide.training.networks.teacher import Sample, Teacher
+from headwise.guide.training.networks.transformer import Transformer
 
 _ROOM = 450  # pieces in a batch
 _SAMPLE = 200  # sentences from which a layer's typical inputs are learned

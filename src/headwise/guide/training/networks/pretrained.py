@@ -12,8 +12,8 @@ _FEWEST_POSITIONS = 64
 _REMEDY = "Give an encoder such as FacebookAI/roberta-base or google-bert/bert-base-multilingual-cased."
 
 
-def load_pretrained(name: str, depth: int | None = None) -> tuple[Any, Any]:
-    """Return the tokenizer and the encoder, without dropout, and cut to its lowest `depth` layers."""
+def load_pretrained(name: str) -> tuple[Any, Any]:
+    """Return the tokenizer and the encoder, without dropout."""
     from transformers import AutoConfig, AutoModel, AutoTokenizer
 
     try:
@@ -22,7 +22,6 @@ def load_pretrained(name: str, depth: int | None = None) -> tuple[Any, Any]:
         tokenizer = AutoTokenizer.from_pretrained(name)
         if None in (tokenizer.cls_token_id, tokenizer.sep_token_id, tokenizer.unk_token_id):
             raise InputError(f"the teacher {name!r} has no tokens that open and close a text. {_REMEDY}")
-        config.num_hidden_layers = min(depth or config.num_hidden_layers, config.num_hidden_layers)
         encoder = AutoModel.from_pretrained(name, config=config, attn_implementation="eager").float()
     except InputError:
         raise

@@ -11,10 +11,10 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from headwise.guide._spelling import Speller
+from headwise.guide.training.networks.span_head import SpanHead
+from headwise.guide.training.networks.teacher import Sample
 from headwise.guide.training.pieces import piece_vectors
 from headwise.guide.training.quantising import layer_arrays, restored_layer, restored_rows, row_arrays
-from headwise.guide.training.span_head import SpanHead
-from headwise.guide.training.teacher import Sample
 from headwise.spans.inventory import Inventory
 from headwise.storage import Bundle
 

@@ -10,9 +10,9 @@ from torch import Tensor, nn
 
 from headwise.guide._spelling import case_of
 from headwise.guide.symbols import stand_in
-from headwise.guide.training import adapters
-from headwise.guide.training.pretrained import layers_of, positions
-from headwise.guide.training.span_head import SpanHead
+from headwise.guide.training.networks import adapters
+from headwise.guide.training.networks.pretrained import layers_of, positions
+from headwise.guide.training.networks.span_head import SpanHead
 from headwise.spans.inventory import Inventory
 
 Sample = Sequence[Sequence[Sequence[str]]]  # batches of typical sentences

@@ -12,9 +12,11 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from headwise.guide._spelling import Speller
-from headwise.guide.training import adapters
+from headwise.guide.training.networks import adapters
+from headwise.guide.training.networks.pretrained import first_position
+from headwise.guide.training.networks.span_head import SpanHead
+from headwise.guide.training.networks.teacher import FROZEN_SHARE, Sample, Teacher
 from headwise.guide.training.pieces import piece_vectors
-from headwise.guide.training.pretrained import first_position
 from headwise.guide.training.quantising import (
     FULL_BITS,
     InputMoments,
@@ -25,8 +27,6 @@ from headwise.guide.training.quantising import (
     restored_rows,
     row_arrays,
 )
-from headwise.guide.training.span_head import SpanHead
-from headwise.guide.training.teacher import FROZEN_SHARE, Sample, Teacher
 from headwise.storage import Bundle
 
 POSITIONS = 512

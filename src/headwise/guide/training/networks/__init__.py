@@ -1,0 +1,1 @@
+"""The guides and their teacher as PyTorch modules, each with its export to the compiled form."""
