@@ -10,6 +10,7 @@ import toy
 
 from headwise import ModelError, Parser, Tagger
 from headwise.storage import model_from_bytes, model_to_bytes
+from headwise.storage.model_file import FORMAT_VERSION
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +44,7 @@ def test_a_header_length_that_only_drops_padding_is_noticed():
     [
         (lambda data: data[: len(data) // 2], "cut short"),
         (lambda data: data[:-9] + bytes([data[-9] ^ 1]) + data[-8:], "checksum"),
-        (lambda data: data.replace(b'"version":"1"', b'"version":"9"'), "Upgrade headwise"),
+        (lambda data: data.replace(b'"version":"%d"' % FORMAT_VERSION, b'"version":"9"'), "Upgrade headwise"),
         (lambda data: data.replace(b"\n", b"\r\n") + b"\r\n", "damaged|not a headwise model"),
         (lambda data: b"", "not a headwise model"),
         (lambda data: (toy.SAVED.parent.parent / "lm" / "data" / "lm-v1.hw").read_bytes(), "kind 'lm'"),

@@ -92,6 +92,6 @@ def test_new_words_take_no_memory(parser, tagger):
     tracemalloc.start()
     try:
         for many in parser.parse_many, tagger.tag_many:
-            assert peak(many, 0, 4200) * 1.1 > peak(many, 4200, 10_500)  # two whole batches, and then five
+            assert peak(many, 0, 9000) * 1.1 > peak(many, 9000, 21_000)  # several whole batches in each
     finally:
         tracemalloc.stop()

@@ -12,7 +12,7 @@ from headwise.text.escapes import unescape_token
 from headwise.text.lattices import Lattice
 
 SYMBOLS = ["ROOT", "-NONE-", "*T*-1", "<unk>", "<s>", "</s>", "[CLS]", "##s", "_", "#", "\0", "a\0b", "\\"]
-SYMBOLS += ["😀", "👩‍👩‍👧", "中文", "שלום", "Привет", "İ", "a b", "a\nb", "\u00a0"]
+SYMBOLS += ["😀", "👩‍👩‍👧", "中文", "שלום", "Привет", "İ", "a b", "a\nb", "a\u00a0"]
 MARKUP = ['"}', "<b>&amp;", "]]>", "[red]x[/red]", "[/]", "\\n", "#", "a|b", "\x1b[31m"]
 
 

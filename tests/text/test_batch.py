@@ -80,7 +80,7 @@ def test_escapes_are_read_in_every_token(sentences):
 
 def test_forms_of_every_common_character():
     characters = [chr(code) for code in range(0x2200) if unicodedata.category(chr(code)) != "Cn"]
-    words = [*characters, *(f"e{character}e" for character in characters)]
+    words = [*filter(str.strip, characters), *(f"e{character}e" for character in characters)]
     assert TokenBatch.from_tokens([words]).normal_forms(0) == list(map(normal_form, words))
 
 

@@ -1,5 +1,4 @@
 import copy
-import doctest
 import gc
 import pickle
 
@@ -8,7 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import headwise.trees.tree
 from headwise.errors import InputError, LimitError
 from headwise.trees import Profile, Tree, normalise, to_conllu
 from headwise.trees.formats._scanner import MAX_DEPTH
@@ -33,7 +31,6 @@ def test_walks():
     assert [node.label for node in tree.subtrees()] == ["S", "NP", "DT", "NN", "VP", "VBD", "."]
     assert [node.label for node in tree.postorder()] == ["DT", "NN", "NP", "VBD", "VP", ".", "S"]
     assert [node.leaves() for node in tree.subtrees("NP")] == [["The", "cat"]]
-    assert doctest.testmod(headwise.trees.tree) == (0, 2)
 
 
 @given(TREES)

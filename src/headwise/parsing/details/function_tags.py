@@ -92,7 +92,7 @@ class FunctionTagger:
         metadata = {"profile": profile.to_dict(), "labels": labels, "scale": scale}
         bundle = Bundle(metadata, {**_pack(weights / scale), "biases": biases})
         if guide is not None and len(examples):
-            from headwise.guide.training.phrase_head import Answers, Phrases, train_phrase_head
+            from headwise.guide.training.networks.phrase_head import Answers, Phrases, train_phrase_head
 
             rows = described[examples]
             phrases = Phrases(
