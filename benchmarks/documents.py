@@ -22,7 +22,7 @@ from headwise.documents.antecedents import MITKOV, Discourse, agrees
 from headwise.documents.nouns import FEMALE, MALE, NAME, PERSON, THING
 from headwise.documents.phrases import analyse
 from headwise.documents.pronouns import choose
-from headwise.documents.stopwords import STOPWORDS
+from headwise.text.stopwords import STOPWORDS
 
 DATA = Path(os.environ["HEADWISE_DATA"])
 SLICE = 20  # NLTK is slow, so it gets every twentieth document

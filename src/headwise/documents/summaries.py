@@ -14,8 +14,8 @@ from typing import NamedTuple
 from headwise.documents.nouns import words
 from headwise.documents.phrases import OBJECT, SUBJECT, AnalysedSentence, Text, analyse
 from headwise.documents.pronouns import Choice, choose
-from headwise.documents.stopwords import STOPWORDS
 from headwise.errors import HeadwiseWarning
+from headwise.text.stopwords import STOPWORDS
 from headwise.trees.universal import lemma
 
 _ASSOCIATION = 5  # how many times as often as by chance related verbs share a document

@@ -13,7 +13,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from headwise.documents._topics import best_starts
-from headwise.documents.stopwords import STOPWORDS
+from headwise.text.stopwords import STOPWORDS
 
 METHODS = ("bayesian", "texttiling")
 MAX_PENALTY = 1000

@@ -107,7 +107,7 @@ class WeightedGrammar:
         signed = [(sign, block) for sign, some in ((1, every), (-1, preferred)) for block in blocks(some)]
 
         def loss(weights: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
-            value, gradient = penalty * (weights @ weights) / 2, penalty * weights
+            value, gradient = penalty * float(weights @ weights) / 2, penalty * weights
             for sign, block in signed:
                 rules = np.maximum(block.edges[3] + 1, 0)
                 inside, uses = block.expectations(block.scores + np.append(0.0, weights)[rules])

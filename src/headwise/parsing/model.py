@@ -56,9 +56,8 @@ class Model:
                 f"{self.bundle.source} predicts no function tags. Train it with --function-tags, on trees that "
                 "have them."
             )
-        return FunctionTagger(
-            self.bundle.section("function_tags"), self.guides and self.guides.network("default")
-        )
+        network = self.guides.network("default") if self.guides else None
+        return FunctionTagger(self.bundle.section("function_tags"), network)
 
     @cached_property
     def trace_model(self) -> LexicalizedModel:

@@ -100,7 +100,8 @@ def read_formula(text: str, at: int) -> tuple[Formula | str, int]:
 
 
 def variables_of(formula: Formula | str) -> list[str]:
-    found, pending = {}, [formula]
+    found: dict[str, None] = {}
+    pending = [formula]
     while pending:
         part = pending.pop()
         if isinstance(part, tuple):

@@ -12,8 +12,8 @@ import torch
 
 @cache
 def product_type() -> torch.dtype:
-    capabilities = getattr(torch.cpu, "get_capabilities", dict)()  # Older releases cannot tell.
-    return torch.bfloat16 if capabilities.get("avx512_bf16") else torch.float32
+    capabilities = getattr(torch.cpu, "get_capabilities", None)  # Older releases cannot tell.
+    return torch.bfloat16 if capabilities and capabilities().get("avx512_bf16") else torch.float32
 
 
 def fast_products() -> torch.autocast:

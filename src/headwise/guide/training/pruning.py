@@ -43,7 +43,8 @@ class Pruner:
         for weight, products in self.student.input_products(self.sample):
             if weight.shape[1] >= _FEWEST_INPUTS:
                 runs = max(1, round(weight.shape[1] * density / GROUP / RUN))
-                weight.copy_(torch.cat([thinned(rows, products, runs * RUN) for rows in weight.split(_ROWS)]))
+                parts = [thinned(rows, products, runs * RUN) for rows in torch.split(weight, _ROWS)]
+                weight.copy_(torch.cat(parts))
 
 
 def thinned(rows: Tensor, products: Tensor, groups: int) -> Tensor:

@@ -14,10 +14,10 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.feature_extraction import DictVectorizer
 from sklearn.utils.validation import check_is_fitted
 
-from headwise.documents.stopwords import STOPWORDS
 from headwise.parsing import Parse, Parser
 from headwise.storage import StrPath
 from headwise.text.conllu import Sentence
+from headwise.text.stopwords import STOPWORDS
 from headwise.text.streams import grouped
 from headwise.trees import Tree
 from headwise.trees.universal import to_universal

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from headwise.errors import InputError
 from headwise.estimation.counting.corpus import END, START, Block, Sentence, Text
@@ -115,7 +116,9 @@ class TriggerModel:
         if final is not None:
             table, weights = training.moved(table, weights, base, final)
             base, classes = final, training.repeat_classes(final) if repeats else None
-        arrays = {"features": table, "weights": weights, **({} if classes is None else {"classes": classes})}
+        arrays: dict[str, NDArray[Any]] = {"features": table, "weights": weights}
+        if classes is not None:
+            arrays["classes"] = classes
         facts = {"tokens": tokens, "features": len(chosen.table), "criterion": criterion, "links": links}
         return cls(Bundle({"kind": "triggers", "training": facts}, arrays, {"base": base._bundle}))
 

@@ -156,7 +156,7 @@ def fit(
         if np.abs(weights).max(initial=0) > MAX_WEIGHT:
             return np.inf, gradient
         gain = sum(float(layout.run(weights, gradient).sum()) for layout in layouts)
-        return weights @ weights / (2 * _VARIANCE) - gain, weights / _VARIANCE - gradient
+        return float(weights @ weights) / (2 * _VARIANCE) - gain, weights / _VARIANCE - gradient
 
     scales = 1 / (counts + 1 / _VARIANCE)
     return table, minimise(loss, np.zeros(len(table)), scales=scales, iterations=60, tolerance=3e-4)

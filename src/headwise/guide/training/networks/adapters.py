@@ -36,7 +36,7 @@ class _Product(torch.autograd.Function):
         return out.add_(narrow @ up.T).add_(bias)
 
     @staticmethod
-    def backward(context: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:  # type: ignore[override]
+    def backward(context: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:
         even, narrow, down, up = context.saved_tensors
         gradient, layer, below = gradient.contiguous(), context.layer, None
         rounded = gradient.to(up.dtype)

@@ -54,7 +54,7 @@ def train_phrase_head(vectors: NDArray[np.float32], phrases: Phrases, answers: A
     order = torch.cat([torch.randperm(runs) for _ in range(steps * _RUNS // runs + 1)])
     for step in range(steps):
         chosen = (order[step * _RUNS :][:_RUNS, None] * _RUN + torch.arange(_RUN)).flatten() % count
-        needed, at = places[chosen].unique(return_inverse=True)
+        needed, at = torch.unique(places[chosen], return_inverse=True)
         units = project(functional.dropout(words[needed], _DROPOUT)).view(-1, HIDDEN)
         hidden = functional.embedding_bag(at * roles + torch.arange(roles), units, mode="sum") + rows(
             features[chosen]
