@@ -43,7 +43,7 @@ class Round(NamedTuple):
 # Labels cost a quarter as much in the first round, in which the small guides recover from their pruning.
 ROUNDS = [
     Round(None, 0.6, {"fast": 1, "default": 1}),
-    Round("FacebookAI/roberta-base", 0.6, {"fast": 2, "default": 2, "accurate": 0.6}),
+    Round("FacebookAI/roberta-base", 2.5, {"fast": 2, "default": 2, "accurate": 0.5}),
 ]
 TEACHER_PASSES = 2
 MADE_SENTENCES = 20_000

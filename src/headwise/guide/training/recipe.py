@@ -120,14 +120,18 @@ class Recipe:
         return self._labels(sentences, lambda: self.labeller, "Labelling text")
 
     def student(self, preset: str) -> Bundle:
-        rng, silver = random.Random(0), self.labelled
-        student = self._new_student(preset, LIGHT_DROPOUT if silver else _HEAVY_DROPOUT)
-        passes = self._passes(preset, rng, gold_copies=2 if silver else 1)
-        if silver:  # The treebank has the last word.
-            passes.append([*self._gold, *rng.sample(silver, min(len(silver), len(self._gold)))])
+        student = self._new_student(preset, LIGHT_DROPOUT if self.labelled else _HEAVY_DROPOUT)
         name = f"{preset}-{self._student_key(preset, student.shape)}"
-        self._fit(student, passes, name, f"Training the {preset} guide", _FROM_NOTHING)
+        self._fit(student, self._gold_last(preset), name, f"Training the {preset} guide", _FROM_NOTHING)
         return student.export()
+
+    def _gold_last(self, preset: str) -> list[list[Example]]:
+        """Passes in which the treebank holds its own against far more labelled text, and has the last word."""
+        rng, silver = random.Random(0), self.labelled
+        passes = self._passes(preset, rng, gold_copies=2 if silver else 1)
+        if silver:
+            passes.append([*self._gold, *rng.sample(silver, min(len(silver), len(self._gold)))])
+        return passes
 
     def _new_student(self, preset: str, dropout: float) -> Student:
         torch.manual_seed(0)

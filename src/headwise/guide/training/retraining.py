@@ -50,7 +50,7 @@ class Retraining(Recipe):
         student = self._new_student(preset, LIGHT_DROPOUT)
         student.restore(self._guide(preset), self._earlier_inventory, self.inventory)
         name = f"{preset}-{self._student_key(preset, [student.shape, _PRUNING])}"
-        passes = self._passes(preset, random.Random(0))
+        passes = self._gold_last(preset) if self.teacher else self._passes(preset, random.Random(0))
         self._fit(student, passes, name, f"Training the {preset} guide", _PRUNING)
         return student.export()
 
