@@ -13,7 +13,7 @@ from headwise.reading.options import Reading
 from headwise.reading.source import Files, Source, name_in_results, sources
 from headwise.text.files import expand
 from headwise.text.skipping import Skipper
-from headwise.trees.formats.reader import DOCUMENTATION, TREEBANK_SUFFIXES
+from headwise.trees.formats.reader import TREEBANK_SUFFIXES, is_documentation
 
 
 def corpus_sources(files: Files, reading: Reading, *, only_treebanks: bool = False) -> Iterator[Source]:
@@ -27,7 +27,7 @@ def corpus_sources(files: Files, reading: Reading, *, only_treebanks: bool = Fal
         for path in given or ["-"]
         for in_folder in [os.path.isdir(path)]
         for name in expand(path)
-        if _is_named_treebank(name) or not (in_folder and DOCUMENTATION.match(os.path.basename(name)))
+        if _is_named_treebank(name) or not (in_folder and is_documentation(name))
     ]
     if reading.input == "trees" or (only_treebanks and reading.input is None):
         yield from _treebanks(found, reading)

@@ -66,17 +66,19 @@ class Source:
 
 def _files(path: StrPath, reading: Reading) -> list[str]:
     """A folder's files, but for a treebank's README and licence, which training and scoring pass over too."""
+    if reading.input == "trees":
+        from headwise.trees.formats.reader import treebank_files
+
+        return treebank_files(path, reading.encoding)
     names = text_files.expand(path)
     if len(names) < 2 or reading.input is not None:
         return names
-    from headwise.trees.formats.reader import DOCUMENTATION, TREEBANK_SUFFIXES
+    from headwise.trees.formats.reader import is_documentation
 
-    rest = [n for n in names if n.endswith(TREEBANK_SUFFIXES) or not DOCUMENTATION.match(os.path.basename(n))]
+    rest = [name for name in names if not is_documentation(name)]
     if 0 < len(rest) < len(names) and os.path.isfile(rest[0]):
-        with (
-            contextlib.suppress(InputError),
-            warnings.catch_warnings(),
-        ):  # Reading the file will tell of these.
+        # Reading the file will tell of any error or warning.
+        with contextlib.suppress(InputError), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return rest if identify(rest[0], reading.encoding, ["trees"])[0] else names
     return names
@@ -86,9 +88,6 @@ def sources(files: Files, reading: Reading) -> Iterator[Source]:
     """Yield each file with its kind. What was skipped in them all is told once, at the end."""
     given = list(files) if isinstance(files, Iterable) and not isinstance(files, str) else [files]
     names = [name for path in given or ["-"] for name in _files(path, reading)]
-    if reading.input == "trees" and given:
-        # The tree reader knows which files of a folder to pass over.
-        names = [os.fspath(path) for path in given]
     sentences, records = Skipper(reading.skip_invalid, "sentence"), Skipper(reading.skip_invalid, "record")
     with sentences, records:
         for name in names:

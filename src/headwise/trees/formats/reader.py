@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 Sieve = Callable[[bytes, int, int], Any]
 
-DOCUMENTATION = re.compile(r"(readme|licen[cs]e|notice|copying|citation|changelog|cc-by)\b", re.IGNORECASE)
+_DOCUMENTATION = re.compile(r"(readme|licen[cs]e|notice|copying|citation|changelog|cc-by)\b", re.IGNORECASE)
 _TREE = re.compile(r"\(\s*[^\s()]*\s*\(\s*[^\s()]+\s+[^\s()]+\s*\)|^\(\S*( \S+)?\)$", re.MULTILINE)
 _PIECE = 1 << 13  # bytes scanned at once: their nodes are still in the cache when the caller walks them
 TREEBANK_SUFFIXES = (".mrg", ".psd", ".ptb", ".tree", ".trees", ".parse", ".export")
@@ -82,8 +82,18 @@ def scan_trees(
     None comes out in place of each tree that is skipped.
     """
     names = [files] if isinstance(files, str | os.PathLike) else list(files)
-    found = [(name, os.path.isdir(given)) for given in names for name in expand(given)]
+    found = [name for given in names for name in treebank_files(given, encoding)]
     return _valid_trees(found, encoding, skip_invalid, sieve, gaps)
+
+
+def treebank_files(path: StrPath, encoding: str | None = None) -> list[str]:
+    """A file itself, or those of a folder without the ones that only lie beside its trees."""
+    names = expand(path)
+    return [name for name in names if _is_of_treebank(name, encoding)] if os.path.isdir(path) else names
+
+
+def is_documentation(name: str) -> bool:
+    return not name.endswith(TREEBANK_SUFFIXES) and bool(_DOCUMENTATION.match(os.path.basename(name)))
 
 
 def rooted(tree: Tree) -> Tree:
@@ -98,15 +108,15 @@ def rooted(tree: Tree) -> Tree:
 
 
 def _valid_trees(
-    files: list[tuple[str, bool]], encoding: str | None, skip_invalid: bool, sieve: Sieve | None, gaps: bool
+    files: list[str], encoding: str | None, skip_invalid: bool, sieve: Sieve | None, gaps: bool
 ) -> Iterator[Any]:
     crossings = _Crossings()
     with Skipper(skip_invalid, "tree") as skipper:
-        for name, in_folder in files:
+        for name in files:
             source = source_name(name)
-            file = _opened(name, encoding, in_folder)
+            file = peek(name, encoding, is_enough)
             try:
-                for entry in () if file is None else _entries(file, source, sieve, crossings):
+                for entry in _entries(file, source, sieve, crossings):
                     if isinstance(entry, InputError):
                         skipper.reject(entry, source, None)
                         yield from [None] * gaps
@@ -118,17 +128,18 @@ def _valid_trees(
     crossings.announce()
 
 
-def _opened(name: str, encoding: str | None, in_folder: bool) -> Peeked | None:
-    """None for a file that only lies in a treebank's folder."""
-    doubtful = in_folder and not name.endswith(TREEBANK_SUFFIXES)
-    if doubtful and DOCUMENTATION.match(os.path.basename(name)):
-        return None
-    file = peek(name, encoding, is_enough)
-    head = file.head.lstrip()
-    if doubtful and head[:1] not in "(" and not holds_trees(head) and not _TREE.search(head):
-        warnings.warn(f"passed over {name}, which holds no trees", HeadwiseWarning, stacklevel=2)
-        return None
-    return file
+def _is_of_treebank(name: str, encoding: str | None) -> bool:
+    if name.endswith(TREEBANK_SUFFIXES):
+        return True
+    if is_documentation(name):
+        return False
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", HeadwiseWarning)  # Reading the file will tell of its encoding.
+        head = peek(name, encoding, is_enough).head.lstrip()
+    if head[:1] in "(" or holds_trees(head) or _TREE.search(head):
+        return True
+    warnings.warn(f"passed over {name}, which holds no trees", HeadwiseWarning, stacklevel=2)
+    return False
 
 
 def _entries(file: Peeked, source: str, sieve: Sieve | None, crossings: _Crossings) -> Iterator[Any]:
