@@ -57,7 +57,7 @@ class Speller:
     >>> speller = Speller.train({"the": 900, "letter": 40, "latter": 5, "arrived": 20})
     >>> speller.suggest("leter")[0][0]
     'letter'
-    >>> speller.correct("The  leter arived!")
+    >>> speller.correct("The  lettre arrivde!")
     'The  letter arrived!'
     """
 
