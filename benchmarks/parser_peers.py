@@ -72,14 +72,16 @@ def teacher_rate(sentences):
     import torch
 
     sys.path.insert(0, str(CHECKOUT / "scripts"))
-    from build_english import ROUNDS
+    from build_english import ROUNDS, TEACHER_DEPTH
 
     from headwise import Parser
     from headwise.guide.training.networks.pretrained import load_pretrained
     from headwise.guide.training.networks.teacher import Teacher
 
     torch.set_num_threads(1)
-    teacher = Teacher(*load_pretrained(ROUNDS[-1].teacher), Parser.load()._model.inventory).eval()
+    teacher = Teacher(
+        *load_pretrained(ROUNDS[-1].teacher, TEACHER_DEPTH), Parser.load()._model.inventory
+    ).eval()
 
     @torch.no_grad()
     def work(some):

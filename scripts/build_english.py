@@ -35,17 +35,18 @@ from headwise.trees import Profile
 class Round(NamedTuple):
     """Text is chosen, a teacher labels it, and the guides of the round before learn from the labels."""
 
-    teacher: str | None  # With none, the `accurate` guide learns from `lessons` and then labels.
+    teacher: str | None  # With none, the `accurate` guide labels. In the first round it has `lessons` first.
     text_share: float  # of the amounts below
     passes: dict[str, float]
 
 
-# Labels cost a quarter as much in the first round, in which the small guides recover from their pruning.
+# Labels cost a quarter as much without a teacher. In the first round the small guides recover from their pruning.
 ROUNDS = [
     Round(None, 0.6, {"fast": 1, "default": 1}),
-    Round("FacebookAI/roberta-base", 2.5, {"fast": 2, "default": 2, "accurate": 0.5}),
+    Round(None, 2.0, {"fast": 1, "default": 1}),
+    Round("FacebookAI/roberta-base", 0.8, {"fast": 1, "default": 1, "accurate": 1}),
 ]
-TEACHER_PASSES = 2
+TEACHER_PASSES, TEACHER_DEPTH = 2, 8
 MADE_SENTENCES = 20_000
 LONG = 60  # words. The earlier guides learned from no longer text.
 SPLICED_SHARE = 0.1
@@ -66,14 +67,14 @@ MODERN_TEXT = {
     **{"blog-18f": 50, "blog-digitalgov": 60, "blog-carpentries": 50, "blog-rust": 20, "python-peps": 30},
     **{"howto-opensource": 10, "howto-recipes": 35},
 }
-POOL = 4  # times as many tokens are read, and those that the earlier model doubts are preferred
+POOL = 4  # times as many tokens are read, and those that the first release doubts are preferred
 
 
-def chosen_text(data: Path, earlier: Bundle, number: int) -> Iterator[Sequence[str]]:
+def chosen_text(data: Path, first: Bundle, number: int) -> Iterator[Sequence[str]]:
     """The sentences to be labelled in a round."""
     sources = {data / "text" / name: size for name, size in OLDER_TEXT.items()}
     sources |= {data / "modern-text" / f"{name}.txt.xz": size for name, size in MODERN_TEXT.items()}
-    guide, rng = Guides(earlier).network("fast"), random.Random(number)
+    guide, rng = Guides(first).network("fast"), random.Random(number)
     for path, thousands in sources.items():
         wanted = round(1000 * thousands * ROUNDS[number].text_share)
         paragraphs = [line for name in expand([str(path)]) for line in read_lines(name)]
@@ -95,12 +96,14 @@ def lessons(
     ]
 
 
-def round_recipe(data: Path, masc: Treebank, earlier: Bundle, folder: Path, number: int) -> Retraining:
+def round_recipe(
+    data: Path, masc: Treebank, first: Bundle, earlier: Bundle, folder: Path, number: int
+) -> Retraining:
     craft = Treebank(read_trees(data / "craft" / "train.mrg"), masc.profile)
     folder = folder / f"round-{number + 1}"
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / "text.json").exists():
-        chosen = json.dumps(list(chosen_text(data, earlier, number)))
+        chosen = json.dumps(list(chosen_text(data, first, number)))
         with atomic_write(folder / "text.json") as stream:
             stream.write(chosen.encode())
     made = list(Everyday(masc.sentences, random.Random(0)).sentences(MADE_SENTENCES))
@@ -110,13 +113,15 @@ def round_recipe(data: Path, masc: Treebank, earlier: Bundle, folder: Path, numb
         folder,
         teacher=ROUNDS[number].teacher,
         teacher_passes=TEACHER_PASSES,
+        teacher_depth=TEACHER_DEPTH,
         text=json.loads((folder / "text.json").read_bytes()),
         side_treebank=craft.sentences,
         made=made,
         spliced_share=SPLICED_SHARE,
         earlier=earlier,
-        lessons=lessons(masc.sentences, craft.sentences, made),
+        lessons=() if number else lessons(masc.sentences, craft.sentences, made),
         passes=ROUNDS[number].passes,
+        earlier_passes=number,
         report=lambda stage, done, total: print(f"{stage}: {done:,} of {total:,}", file=sys.stderr),
     )
 
@@ -124,9 +129,9 @@ def round_recipe(data: Path, masc: Treebank, earlier: Bundle, folder: Path, numb
 def main(first_release: Path, folder: Path) -> None:
     data = Path(os.environ["HEADWISE_DATA"])
     masc = Treebank(read_trees(data / "masc" / "train.mrg"), Profile.load())
-    earlier = load_model(first_release, "parser")
+    first = earlier = load_model(first_release, "parser")
     for number in range(len(ROUNDS)):
-        recipe = round_recipe(data, masc, earlier, folder, number)
+        recipe = round_recipe(data, masc, first, earlier, folder, number)
         earlier = recipe.outcome()
     bundle = train_parser(
         masc.raw,

@@ -21,8 +21,9 @@ from headwise.cli.main import run  # noqa: E402
 from headwise.estimation._vocabulary import Vocabulary  # noqa: E402
 from headwise.guide._network import Network  # noqa: E402
 from headwise.guide._spelling import Speller  # noqa: E402
+from headwise.guide.training import fitting, labelling, pieces, pruning, recipe  # noqa: E402
 from headwise.guide.training.examples import Example, batches  # noqa: E402
-from headwise.guide.training.networks import adapters, fitting, labelling, pieces, pruning, recipe  # noqa: E402
+from headwise.guide.training.networks import adapters  # noqa: E402
 from headwise.guide.training.networks.pretrained import load_pretrained  # noqa: E402
 from headwise.guide.training.networks.span_head import SpanHead  # noqa: E402
 from headwise.guide.training.networks.student import Student  # noqa: E402
@@ -242,6 +243,17 @@ def test_both_kinds_of_teacher_label_alike(bert, tmp_path):
             assert max(abs(a.get(key, 0) - b.get(key, 0)) for key in a | b) < 0.05
 
 
+def test_two_labellings_are_blended_target_by_target():
+    def example(tags, spans):
+        return Example(["Dogs", "bark"], np.array(tags, np.float32), np.array(spans, np.float32))
+
+    first = example([[0, 3, 1], [1, 5, 1]], [[0, 2, 7, 1]])
+    second = example([[0, 3, 0.5], [0, 4, 0.5], [1, 5, 1]], [[0, 1, 2, 0.5], [0, 2, 7, 1]])
+    blend = first.blended(second, 0.25)
+    assert sorted(blend.tags.tolist()) == [[0, 3, 0.875], [0, 4, 0.125], [1, 5, 1]]
+    assert sorted(blend.spans.tolist()) == [[0, 1, 2, 0.125], [0, 2, 7, 1]]
+
+
 def test_interrupted_training_resumes_to_the_same_weights(tmp_path, monkeypatch):
     monkeypatch.setattr(fitting, "_CHECKPOINT_SECONDS", -1)
     examples = [Example.gold(sentence, INVENTORY) for sentence in TREEBANK.sentences]
@@ -318,8 +330,8 @@ def test_the_english_recipe_runs_every_stage_once(tmp_path, monkeypatch, tiny_sh
         "MADE_SENTENCES": 40,
         "BUNDLED_MODEL": tmp_path / "new.hw",
     }
-    first, second = script.ROUNDS
-    changes["ROUNDS"] = [first, second._replace(teacher=tiny_guides.make_roberta(tmp_path / "teacher"))]
+    *cheap, last = script.ROUNDS
+    changes["ROUNDS"] = [*cheap, last._replace(teacher=tiny_guides.make_roberta(tmp_path / "teacher"))]
     for name, value in changes.items():
         monkeypatch.setattr(script, name, value)
     monkeypatch.setattr(recipe, "_LARGE", 64)

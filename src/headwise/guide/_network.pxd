@@ -26,6 +26,7 @@ cdef struct ViewC:  # what the main scorer, and then its partner, made of the sa
 @cython.final
 cdef class Network:
     cdef Scorer _main, _partner
+    cdef bint _whole_pairs
     cdef readonly int tags, chains, width
 
     cdef int fill(self, const SentencesC* sentences, CutoffsC cutoffs, SpanTableC* table) except -1 nogil
@@ -36,10 +37,13 @@ cdef class Network:
         self, const SentencesC* sentences, const int* order, GroupC* group, ViewC* view, ArenaC* arena
     ) except -1 nogil
     cdef int _score(
-        self, const int32_t* bounds, const int* order, const GroupC* group, ViewC whole, CutoffsC cutoffs,
+        self, const SentencesC* sentences, const int* order, const GroupC* group, ViewC whole, CutoffsC cutoffs,
         SpanTableC* table, ArenaC* arena
     ) except -1 nogil
     cdef int _add_tags(
         self, const float* logits, int length, int32_t first_token, float cutoff, SpanTableC* table
     ) except -1 nogil
-    cdef int _add_spans(self, ViewC view, int length, float cutoff, SpanTableC* table, ArenaC* arena) except -1 nogil
+    cdef float* _gates(self, ViewC view, const SentencesC* sentences, int number, ArenaC* arena) except NULL nogil
+    cdef int _add_spans(
+        self, ViewC view, const float* gates, int length, float cutoff, SpanTableC* table, ArenaC* arena
+    ) except -1 nogil

@@ -9,6 +9,7 @@ from libc.string cimport memset
 from headwise._core.arena cimport arena_free, arena_rewind, arena_take, arena_zeros
 from headwise.guide._encoders cimport MAX_WORDS
 from headwise.guide._layers cimport SPARSE_ROWS, KernelsC, rows_from
+from headwise.guide._parentheses cimport keep_pairs_whole
 from headwise.guide._scorer cimport PlaceC, gate_stride
 from headwise.guide._spelling cimport Speller
 from headwise.spans._table cimport EntryC, SpanTable, entries_add, table_close, table_open, table_reset
@@ -93,7 +94,8 @@ cdef void copy_vectors(RowsC rows, int count, float* out) noexcept nogil:
 cdef class Network:
     """A guide: one scorer or, given a partner, a weighted mean of two scorers' logits."""
 
-    def __init__(self, bundle, Speller speller not None, partner=None):
+    def __init__(self, bundle, Speller speller not None, partner=None, *, bint whole_pairs=False):
+        self._whole_pairs = whole_pairs
         share = 0 if partner is None else bundle.metadata.get("partner_share")
         if partner is not None and not (type(share) is float and 0.01 <= share <= 0.99):
             raise bundle.damaged("a guide's partner has an impossible share")
@@ -148,7 +150,7 @@ cdef class Network:
                 group.count = group_size(bounds, order, left, words, unit)
                 self._encode(sentences, order, &group, &view, &arena)
                 if table != NULL:
-                    self._score(bounds, order, &group, view, cutoffs, table, &arena)
+                    self._score(sentences, order, &group, view, cutoffs, table, &arena)
                 for s in range(group.count if table == NULL else 0):
                     copy_vectors(
                         rows_from(view.words[0], group.first_rows[s], 0), group.lengths[s],
@@ -182,14 +184,16 @@ cdef class Network:
         return 0
 
     cdef int _score(
-        self, const int32_t* bounds, const int* order, const GroupC* group, ViewC whole, CutoffsC cutoffs,
+        self, const SentencesC* sentences, const int* order, const GroupC* group, ViewC whole, CutoffsC cutoffs,
         SpanTableC* table, ArenaC* arena
     ) except -1 nogil:
         """Score the group a stretch of sentences at a time."""
+        cdef const int32_t* bounds = sentences.bounds
         cdef const int* firsts = group.first_rows
         cdef ArenaC inner, outer = arena[0]
         cdef ViewC stretch = whole, view = whole
         cdef float* tags
+        cdef const float* gates
         cdef size_t row
         cdef int s, rows, last, first = 0
         while first < group.count:
@@ -215,7 +219,8 @@ cdef class Network:
                     view.ends[0] = stretch.ends[0] + row * self._main.before.outputs
                     if self._partner is not None:
                         view.ends[1] = stretch.ends[1] + row * self._partner.before.outputs
-                    self._add_spans(view, group.lengths[s], cutoffs.span, table, arena)
+                    gates = self._gates(view, sentences, order[s], arena)
+                    self._add_spans(view, gates, group.lengths[s], cutoffs.span, table, arena)
                 table_close(table, order[s])
                 arena_rewind(arena, inner)
             arena_rewind(arena, outer)
@@ -242,15 +247,24 @@ cdef class Network:
             logits += self._main.tag.outputs
         return 0
 
-    cdef int _add_spans(self, ViewC view, int length, float cutoff, SpanTableC* table, ArenaC* arena) except -1 nogil:
-        """The gate's one output rules out most spans; labels are computed for the rest."""
-        cdef const KernelsC* kernels = self._main.weights.kernels
-        cdef int stride = gate_stride(length), outputs = self._main.label.outputs, chains = self.chains
+    cdef float* _gates(self, ViewC view, const SentencesC* sentences, int number, ArenaC* arena) except NULL nogil:
+        """By start and end, the log odds that a span of this sentence is a constituent."""
+        cdef int first = sentences.bounds[number], length = sentences.bounds[number + 1] - first
+        cdef int stride = gate_stride(length)
         cdef float* gates = <float*>arena_zeros(arena, length, stride * sizeof(float))
         self._main.add_gates(view.ends[0], length, gates, arena)
         if self._partner is not None:
             self._partner.add_gates(view.ends[1], length, gates, arena)
+        if self._whole_pairs:
+            keep_pairs_whole(sentences.forms, sentences.form_offsets + first, length, gates, stride, arena)
+        return gates
 
+    cdef int _add_spans(
+        self, ViewC view, const float* gates, int length, float cutoff, SpanTableC* table, ArenaC* arena
+    ) except -1 nogil:
+        """The gate's one output rules out most spans; labels are computed for the rest."""
+        cdef const KernelsC* kernels = self._main.weights.kernels
+        cdef int stride = gate_stride(length), outputs = self._main.label.outputs, chains = self.chains
         cdef float floor = logf(cutoff * <float>0.999)  # so that rounding loses nothing at the cut-off
         cdef PlaceC* places = <PlaceC*>arena_take(arena, SPANS_PER_WORD * length + 1, sizeof(PlaceC))
         cdef int k, chain, count = likely_places(gates, length, &floor, places)

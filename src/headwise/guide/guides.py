@@ -35,7 +35,9 @@ class Guides:
         if name not in self._networks:
             own = self._bundle.section(name)
             partner = self._bundle.section("default") if "partner_share" in own.metadata else None
-            network = Network(own, self._speller, partner)
+            network = Network(
+                own, self._speller, partner, whole_pairs=bool(self._bundle.metadata.get("whole_pairs"))
+            )
             if (network.tags, network.chains) != (len(self.tags), len(self._inventory.chains)):
                 raise self._bundle.damaged("a guide has the wrong labels")
             self._networks[name] = network

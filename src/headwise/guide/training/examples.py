@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -25,6 +26,18 @@ class Example:
         tags = [(position, inventory.tag_numbers[tag], 1) for position, tag in enumerate(sentence.tags)]
         spans = [(*span, inventory.nearest_chain(chain), 1) for span, chain in sentence.spans.items()]
         return cls(sentence.words, np.array(tags, np.float32), np.array(spans, np.float32))
+
+    def blended(self, other: Example, share: float) -> Example:
+        """The mean of two labellings of a sentence, in which the other has this share."""
+        return Example(self.words, _mean(self.tags, other.tags, share), _mean(self.spans, other.spans, share))
+
+
+def _mean(first: NDArray[np.float32], second: NDArray[np.float32], share: float) -> NDArray[np.float32]:
+    totals: dict[tuple[float, ...], float] = defaultdict(float)
+    for rows, weight in (first, 1 - share), (second, share):
+        for *target, probability in rows.tolist():
+            totals[tuple(target)] += weight * probability
+    return np.array([(*target, total) for target, total in totals.items()], np.float32)
 
 
 Batch = list[Example]

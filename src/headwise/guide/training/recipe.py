@@ -25,6 +25,7 @@ from headwise.guide.training.networks.pretrained import load_pretrained
 from headwise.guide.training.networks.student import Shape, Student
 from headwise.guide.training.networks.teacher import Teacher
 from headwise.guide.training.networks.transformer import Transformer
+from headwise.guide.training.parentheses import keeps_pairs_whole
 from headwise.guide.training.pieces import private_pieces, shared_pieces
 from headwise.guide.training.pruning import Pruner
 from headwise.guide.training.quantising import FULL_BITS, PANEL
@@ -70,20 +71,23 @@ class Recipe:
     side_treebank: Sequence[Bracketing] = ()  # another genre's trees
     made: Sequence[Bracketing] = ()  # trees put together by a program, of kinds that the treebank lacks
     teacher_passes: int = 4
+    teacher_depth: int | None = None  # layers that are kept. The top ones serve pretraining more than syntax.
     spliced_share: float = 0.25  # of the labelled sentences
     passes: Mapping[str, float] = field(default_factory=dict)  # of each student; 2 with text, else 12
+    earlier_passes: int = 0  # that the students have had: they go on to other parts of the side treebank
     report: Callable[[str, int, int], None] = lambda stage, done, total: None
 
     shares_pieces: ClassVar[bool] = True  # whether the guides take the teacher's word pieces, if they can
 
     def guides(self) -> Bundle:
         """Run every stage. With word pieces to share there are three guides, and otherwise one."""
+        metadata = {"stand_ins": True, "whole_pairs": keeps_pairs_whole(self.treebank)}
         if self._pieces is None:
-            return Bundle({"stand_ins": True}, sections={"default": self.student("default")})
+            return Bundle(metadata, sections={"default": self.student("default")})
         sections = {"pieces": self._pieces, **{preset: self.student(preset) for preset in SHAPES}}
         if accurate := self.accurate():
             sections["accurate"] = partnered(accurate)
-        return Bundle({"stand_ins": True}, sections=sections)
+        return Bundle(metadata, sections=sections)
 
     def accurate(self) -> Bundle | None:
         """The teacher itself, if it compiles."""
@@ -183,7 +187,7 @@ class Recipe:
     def _untrained(self) -> Teacher:
         assert self.teacher is not None
         torch.manual_seed(0)
-        return Teacher(*load_pretrained(self.teacher), self.inventory)
+        return Teacher(*load_pretrained(self.teacher, self.teacher_depth), self.inventory)
 
     def _compiled_teacher(self) -> Bundle:
         teacher, shared = self.fine_tuned
@@ -206,8 +210,9 @@ class Recipe:
         count = self.passes.get(preset, 2 if self.labelled else 12)
         passes = []
         for done in range(math.ceil(count)):
-            side = [*self._side(2 * done + 2), *self._side(2 * done + 3)]
-            examples = [*self.labelled, *self._gold * gold_copies, *side, *self._made(done, _MADE_PARTS // 3)]
+            turn = self.earlier_passes + done
+            side = [*self._side(2 * turn + 2), *self._side(2 * turn + 3)]
+            examples = [*self.labelled, *self._gold * gold_copies, *side, *self._made(turn, _MADE_PARTS // 3)]
             passes.append(rng.sample(examples, math.ceil(len(examples) * min(count - done, 1))))
         return passes
 
@@ -218,9 +223,9 @@ class Recipe:
     def _side(self, part: int) -> list[Example]:
         return self._examples(self.side_treebank[part % SIDE_PARTS :: SIDE_PARTS])
 
-    def _made(self, done: int, parts: int) -> list[Example]:
+    def _made(self, turn: int, parts: int) -> list[Example]:
         size = len(self.made) // _MADE_PARTS * parts
-        return self._examples(self.made[done * size :][:size])
+        return self._examples(self.made[turn % (_MADE_PARTS // parts) * size :][:size])
 
     def _examples(self, sentences: Sequence[Bracketing]) -> list[Example]:
         return [Example.gold(one, self.inventory) for one in sentences if len(one.words) <= LONGEST]
@@ -236,7 +241,7 @@ class Recipe:
     @cached_property
     def _key(self) -> str:
         """Work that was done for other trees or another teacher is never picked up."""
-        teacher = (self.teacher, self.teacher_passes, self.shares_pieces)
+        teacher = (self.teacher, self.teacher_passes, self.teacher_depth, self.shares_pieces)
         return digest([self.treebank, self.side_treebank, self.made, teacher])
 
     def _path(self, name: str) -> Path:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 from headwise.guide._network import Network
 from headwise.guide._spelling import Speller
+from headwise.guide.training.examples import Example
 from headwise.guide.training.networks.span_head import SpanHead
 from headwise.guide.training.networks.teacher import Teacher
 from headwise.guide.training.networks.transformer import Transformer
@@ -27,6 +28,9 @@ from headwise.storage import Bundle
 
 _PRUNING = Schedule(pace=0.4, step_words=(2400, 3000), pruning=(0.0, 0.1, 0.2))
 _TRANSFORMER_PACE = 0.3
+_SECOND_OPINION = (
+    0.4  # the earlier transformer's share in a teacher's labels: the two err in different places
+)
 _ROOM = 600  # pieces in a transformer's batch
 
 
@@ -34,7 +38,8 @@ _ROOM = 600  # pieces in a transformer's batch
 class Retraining(Recipe):
     """The new guides keep the earlier ones' word pieces and shapes, whatever the teacher is.
 
-    Without a teacher, the earlier transformer learns from `lessons`, and then labels the text with its partner.
+    A teacher labels the text together with the earlier transformer. Without one, that transformer learns from
+    any `lessons`, and then labels the text with its partner.
     """
 
     earlier: Bundle  # a parser with three guides
@@ -56,6 +61,8 @@ class Retraining(Recipe):
 
     def accurate(self) -> Bundle:
         """The earlier transformer, after learning from the teacher or from the lessons."""
+        if not (self.teacher or self.lessons):
+            return self._guide("accurate")
         name = f"accurate-{self._student_key('accurate', None) if self.teacher else 'lessons'}"
 
         def trained() -> Bundle:
@@ -78,6 +85,16 @@ class Retraining(Recipe):
         if self.teacher:
             return super().labeller
         return Network(partnered(self.accurate()), Speller(self._pieces, stand_ins=True), self._partner())
+
+    def _labels(
+        self, sentences: Sequence[Sequence[str]], labeller: Callable[[], Network | Teacher], stage: str
+    ) -> list[Example]:
+        found = super()._labels(sentences, labeller, stage)
+        if not self.teacher:
+            return found
+        second = cache(lambda: Network(self._guide("accurate"), Speller(self._pieces, stand_ins=True)))
+        again = super()._labels([example.words for example in found], second, f"{stage} again")
+        return [one.blended(other, _SECOND_OPINION) for one, other in zip(found, again, strict=True)]
 
     def _partner(self) -> Bundle:
         """The earlier default guide, with the new inventory's labels."""

@@ -12,13 +12,15 @@ _FEWEST_POSITIONS = 64
 _REMEDY = "Give an encoder such as FacebookAI/roberta-base or google-bert/bert-base-multilingual-cased."
 
 
-def load_pretrained(name: str) -> tuple[Any, Any]:
-    """Return the tokenizer and the encoder, without dropout."""
+def load_pretrained(name: str, depth: int | None = None) -> tuple[Any, Any]:
+    """Return the tokenizer and the encoder, without dropout, and with at most `depth` of its lowest layers."""
     from transformers import AutoConfig, AutoModel, AutoTokenizer
 
     try:
         config = AutoConfig.from_pretrained(name)
         _check_kind(name, config)
+        if depth is not None:
+            config.num_hidden_layers = min(depth, config.num_hidden_layers)
         tokenizer = AutoTokenizer.from_pretrained(name)
         if None in (tokenizer.cls_token_id, tokenizer.sep_token_id, tokenizer.unk_token_id):
             raise InputError(f"the teacher {name!r} has no tokens that open and close a text. {_REMEDY}")

@@ -17,7 +17,7 @@ from headwise.spans.inventory import Inventory
 
 Sample = Sequence[Sequence[Sequence[str]]]  # batches of typical sentences
 
-FROZEN_SHARE = 0.2  # of a large encoder's layers, from the bottom: they know spelling, and need not learn
+FROZEN_SHARE = 0.25  # of a large encoder's layers, from the bottom: they know spelling, and need not learn
 
 
 class Teacher(nn.Module):
