@@ -15,6 +15,16 @@ SIMD_INLINE __m256i SIMD(add_pairs)(__m256i sum, __m256i a, __m256i w) {
 #endif
 }
 
+SIMD_INLINE __m256i SIMD(add_shorts)(__m256i sum, __m256i shorts) {
+    __m256i longs = _mm256_madd_epi16(shorts, _mm256_set1_epi16(1));
+#ifdef __GNUC__
+    __asm__("vpaddd %1, %0, %0" : "+x"(sum) : "x"(longs));
+    return sum;
+#else
+    return _mm256_add_epi32(sum, longs);
+#endif
+}
+
 SIMD_INLINE void SIMD(widen)(__m256i *sum, __m256i shorts) {
     *sum = _mm256_add_epi32(*sum, _mm256_madd_epi16(shorts, _mm256_set1_epi16(1)));
 #ifdef __GNUC__

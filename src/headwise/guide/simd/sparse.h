@@ -64,17 +64,16 @@ SIMD_INLINE void SIMD(sparse_sums)(const MatrixC *matrix, int column, const uint
     vi sums[SPARSE_VECTORS], shorts[SPARSE_VECTORS];
     SIMD_UNROLL for (int v = 0; v < vectors; v++) sums[v] = vi_zero();
     do {
-        SIMD_UNROLL for (int v = 0; v < vectors; v++) shorts[v] = vw_repeat(run->starts);
+        const vi start = vw_repeat(run->starts);
         SIMD_UNROLL for (int g = 0; g < SPARSE_RUN; g++) {
             const uint8_t *inputs = turned + run->places[g];
             const vw w = vw_repeat(run->weights + 4 * g);
             SIMD_UNROLL for (int v = 0; v < vectors; v++) {
-                shorts[v] = SIMD(add_pairs)(shorts[v], vw_load(inputs + 4 * LANES * v), w);
+                const vw a = vw_load(inputs + 4 * LANES * v);
+                shorts[v] = g ? SIMD(add_pairs)(shorts[v], a, w) : _mm256_add_epi16(start, _mm256_maddubs_epi16(a, w));
             }
         }
-        SIMD_UNROLL for (int v = 0; v < vectors; v++) {
-            sums[v] = _mm256_add_epi32(sums[v], _mm256_madd_epi16(shorts[v], _mm256_set1_epi16(1)));
-        }
+        SIMD_UNROLL for (int v = 0; v < vectors; v++) sums[v] = SIMD(add_shorts)(sums[v], shorts[v]);
     } while (++run < end);
     SIMD_UNROLL for (int v = 0; v < vectors; v++) vi_store(out + v * LANES, sums[v]);
 }
@@ -93,26 +92,36 @@ SIMD_INLINE void SIMD(sparse_block)(const MatrixC *matrix, int column, const uin
 #undef SPARSE_CASE
 }
 
+/* Turns the sums of LANES outputs back into rows, and finishes the first `rows` of them. */
+SIMD_INLINE void SIMD(finish_square)(const int32_t *sums, const float *ranges, SIMD(Columns) columns, float *out,
+                                     size_t stride, int rows, int accumulate) {
+    vi square[LANES];
+    SIMD_UNROLL for (int o = 0; o < LANES; o++) square[o] = vi_load(sums + o * SPARSE_ROWS);
+    vi_transpose(square);
+    SIMD_UNROLL for (int r = 0; r < LANES; r++) {
+        if (r < rows) SIMD(finish)(square[r], ranges + 2 * r, columns, out + r * stride, accumulate);
+    }
+}
+
 /* As `multiply`, for at most SPARSE_ROWS rows. */
 SIMD_FUNCTION void SIMD(multiply_sparse)(const MatrixC *matrix, RowsC in, int rows, float *out, int accumulate) {
     SIMD_ALIGNED uint8_t turned[SPARSE_INPUTS * SPARSE_ROWS];
     SIMD_ALIGNED int32_t sums[BLOCK * SPARSE_ROWS];
-    const int outputs = matrix->outputs;
+    const size_t outputs = matrix->outputs;
     SIMD(turn_rows)(in, rows, matrix->inputs, turned);
-    for (int column = 0; column < outputs; column += BLOCK) {
+    for (int column = 0; column < matrix->outputs; column += BLOCK) {
         SIMD(sparse_block)(matrix, column, turned, rows, sums);
-        for (int first = 0; first < rows; first += LANES) {
-            for (int at = column; at < column + BLOCK; at += LANES) {
-                const SIMD(Columns) columns = SIMD(columns_at)(matrix, at);
-                vi square[LANES];
-                const int32_t *own = sums + (at - column) * SPARSE_ROWS + first;
-                SIMD_UNROLL for (int o = 0; o < LANES; o++) square[o] = vi_load(own + o * SPARSE_ROWS);
-                vi_transpose(square);
-                SIMD_UNROLL for (int r = 0; r < LANES; r++) {
-                    if (first + r >= rows) break;
-                    float *place = out + (size_t)(first + r) * outputs + at;
-                    SIMD(finish)(square[r], in.ranges + 2 * (first + r), columns, place, accumulate);
-                }
+        for (int at = 0; at < BLOCK; at += LANES) {
+            const SIMD(Columns) columns = SIMD(columns_at)(matrix, column + at);
+            for (int first = 0; first < rows; first += LANES) {
+                const int32_t *own = sums + at * SPARSE_ROWS + first;
+                const float *ranges = in.ranges + 2 * first;
+                float *place = out + first * outputs + column + at;
+                const int left = rows - first;
+                /* Whole squares, which are most, get code without branches. */
+                if (left < LANES) SIMD(finish_square)(own, ranges, columns, place, outputs, left, accumulate);
+                else if (accumulate) SIMD(finish_square)(own, ranges, columns, place, outputs, LANES, 1);
+                else SIMD(finish_square)(own, ranges, columns, place, outputs, LANES, 0);
             }
         }
     }
