@@ -11,7 +11,7 @@ from pathlib import Path
 import headwise
 
 SENTENCE = "The cat sat on the mat."
-TIMED_IMPORT = "import time; t = time.process_time(); import headwise; print(time.process_time() - t)"
+HEAVY_IMPORTS = "import sys, headwise; print(*{'numpy', 'click', 'rich'} & sys.modules.keys())"
 
 
 def output(*command, stdin=""):
@@ -35,9 +35,8 @@ def main():
     assert headwise.Parser.train([tree] * 6).parse(SENTENCE).tree == tree
     assert headwise.Tagger.load().tag(["The", "dog", "slept", "."]) == ["DT", "NN", "VBD", "."]
 
-    seconds = min(float(output(sys.executable, "-c", TIMED_IMPORT)) for _ in range(3))
-    assert seconds < 0.15, f"import headwise took {seconds:.3f} s"
-    print(f"headwise works from {package}, and imports in {1000 * seconds:.0f} ms")
+    assert not output(sys.executable, "-c", HEAVY_IMPORTS).strip(), "import headwise loads too much"
+    print(f"headwise works from {package}")
 
 
 if __name__ == "__main__":
