@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from importlib.util import find_spec
 
 import pytest
 from doc_examples import BLOCK, PAGES, ROOT, faults, refreshed
@@ -10,6 +11,7 @@ from test_public_surface import LISTING, entries
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 HAS_SHELL = shutil.which("bash") and os.name != "nt"
+MISSING = [name for name in ("spacy", "dask", "sklearn", "scipy") if not find_spec(name)]
 
 
 @pytest.mark.parametrize(
@@ -21,6 +23,9 @@ def test_examples(page, tmp_path, monkeypatch):
         pytest.skip("the examples are for a Unix shell")
     monkeypatch.chdir(tmp_path)
     found = list(faults(text))
+    for name in MISSING:
+        if any(fault.crashed and name in fault.printed.lower() for fault in found):
+            pytest.skip(f"the examples need {name}")
     assert not found, "\n".join(map(str, found))
 
 

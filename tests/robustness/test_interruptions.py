@@ -78,7 +78,7 @@ def test_a_reader_that_leaves(model, saved, name, threads):
 def test_a_full_standard_output(model, saved):
     with open("/dev/full", "wb") as full:
         status, message = ending(start("parse", "--model", model, saved("Dogs bark."), stdout=full))
-    assert (status, message) == (1, "headwise: error: No space left on device\n")
+    assert (status, message.splitlines()) == (1, ["headwise: error: No space left on device"])
 
 
 @pytest.mark.skipif(WINDOWS, reason="Windows has no limit on the size of a process's files")
