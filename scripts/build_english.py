@@ -4,7 +4,7 @@
     python scripts/build_english.py first.hw WORK_FOLDER
 
 The guides start from those of the first release, whose own script is in that commit. This one needs the `guide`
-extra and about three hours of one core with AVX2. Stop it at any time: run again, it carries on.
+extra and about four hours of one core with AVX2. Stop it at any time: run again, it carries on.
 """
 
 from __future__ import annotations
@@ -38,13 +38,14 @@ class Round(NamedTuple):
     teacher: str | None  # With none, the `accurate` guide labels. In the first round it has `lessons` first.
     text_share: float  # of the amounts below
     passes: dict[str, float]
+    most_labelled: int | None = None  # sentences
 
 
 # Labels cost a quarter as much without a teacher. In the first round the small guides recover from their pruning.
 ROUNDS = [
     Round(None, 0.6, {"fast": 1, "default": 1}),
-    Round(None, 2.0, {"fast": 1, "default": 1}),
-    Round("FacebookAI/roberta-base", 0.8, {"fast": 1, "default": 1, "accurate": 1}),
+    Round(None, 2.0, {"fast": 1, "default": 1}, most_labelled=100_000),
+    Round("FacebookAI/roberta-base", 0.6, {"fast": 2, "default": 2, "accurate": 1}),
 ]
 TEACHER_PASSES, TEACHER_DEPTH = 2, 8
 MADE_SENTENCES = 20_000
@@ -118,6 +119,7 @@ def round_recipe(
         side_treebank=craft.sentences,
         made=made,
         spliced_share=SPLICED_SHARE,
+        most_labelled=ROUNDS[number].most_labelled,
         earlier=earlier,
         lessons=() if number else lessons(masc.sentences, craft.sentences, made),
         passes=ROUNDS[number].passes,

@@ -55,6 +55,8 @@ def thinned(rows: Tensor, products: Tensor, groups: int) -> Tensor:
     count, width = rows.shape
     rows, eye = rows.clone(), torch.eye(width)
     kept = _kept_groups(rows)
+    if kept.sum(1).min() <= groups:
+        return rows
     mask = _mask(kept)
     damped = products / products.diag().mean().clamp(min=1e-12) + _DAMPING * eye
     if mask.all():

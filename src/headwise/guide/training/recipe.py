@@ -73,6 +73,7 @@ class Recipe:
     teacher_passes: int = 4
     teacher_depth: int | None = None  # layers that are kept. The top ones serve pretraining more than syntax.
     spliced_share: float = 0.25  # of the labelled sentences
+    most_labelled: int | None = None  # sentences, drawn at random
     passes: Mapping[str, float] = field(default_factory=dict)  # of each student; 2 with text, else 12
     earlier_passes: int = 0  # that the students have had: they go on to other parts of the side treebank
     report: Callable[[str, int, int], None] = lambda stage, done, total: None
@@ -121,7 +122,7 @@ class Recipe:
         more = int(len(sentences) * self.spliced_share / (1 - self.spliced_share))
         sentences += [tuple(next(made)) for _ in range(more)]
         rng.shuffle(sentences)
-        return self._labels(sentences, lambda: self.labeller, "Labelling text")
+        return self._labels(sentences[: self.most_labelled], lambda: self.labeller, "Labelling text")
 
     def student(self, preset: str) -> Bundle:
         student = self._new_student(preset, LIGHT_DROPOUT if self.labelled else _HEAVY_DROPOUT)
@@ -132,7 +133,7 @@ class Recipe:
     def _gold_last(self, preset: str) -> list[list[Example]]:
         """Passes in which the treebank holds its own against far more labelled text, and has the last word."""
         rng, silver = random.Random(0), self.labelled
-        passes = self._passes(preset, rng, gold_copies=2 if silver else 1)
+        passes = self._passes(preset, rng, self._gold * (2 if silver else 1))
         if silver:
             passes.append([*self._gold, *rng.sample(silver, min(len(silver), len(self._gold)))])
         return passes
@@ -205,14 +206,14 @@ class Recipe:
     def _pieces(self) -> Bundle | None:
         return self.taught.sections.get("pieces")
 
-    def _passes(self, preset: str, rng: random.Random, gold_copies: int = 1) -> list[list[Example]]:
+    def _passes(self, preset: str, rng: random.Random, gold: Sequence[Example]) -> list[list[Example]]:
         """What a student sees. The side treebank's parts go on from where the teacher's end."""
         count = self.passes.get(preset, 2 if self.labelled else 12)
         passes = []
         for done in range(math.ceil(count)):
             turn = self.earlier_passes + done
             side = [*self._side(2 * turn + 2), *self._side(2 * turn + 3)]
-            examples = [*self.labelled, *self._gold * gold_copies, *side, *self._made(turn, _MADE_PARTS // 3)]
+            examples = [*self.labelled, *gold, *side, *self._made(turn, _MADE_PARTS // 3)]
             passes.append(rng.sample(examples, math.ceil(len(examples) * min(count - done, 1))))
         return passes
 

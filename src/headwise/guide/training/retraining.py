@@ -55,7 +55,7 @@ class Retraining(Recipe):
         student = self._new_student(preset, LIGHT_DROPOUT)
         student.restore(self._guide(preset), self._earlier_inventory, self.inventory)
         name = f"{preset}-{self._student_key(preset, [student.shape, _PRUNING])}"
-        passes = self._gold_last(preset) if self.teacher else self._passes(preset, random.Random(0))
+        passes = self._passes(preset, random.Random(0), self._gold)
         self._fit(student, passes, name, f"Training the {preset} guide", _PRUNING)
         return student.export()
 
@@ -71,8 +71,9 @@ class Retraining(Recipe):
                 bundle, pieces.metadata["width"], self._earlier_inventory, self.inventory
             )
             network = Transformer.restored(bundle, pieces, head)
-            rng = random.Random(1)
-            passes = self._passes("accurate", rng) if self.teacher else [self._examples(self.lessons)]
+            passes = [self._examples(self.lessons)]
+            if self.teacher:  # It knows the treebank well, and needs only a reminder.
+                passes = self._passes("accurate", random.Random(1), self._gold[::3])
             report = partial(self.report, "Training the accurate guide")
             checkpoint = self._path(f"{name}.pt")
             fine_tune(network, passes, checkpoint, report, adapted=True, room=_ROOM, pace=_TRANSFORMER_PACE)
