@@ -28,9 +28,8 @@ from headwise.storage import Bundle
 
 _PRUNING = Schedule(pace=0.4, step_words=(2400, 3000), pruning=(0.0, 0.1, 0.2))
 _TRANSFORMER_PACE = 0.3
-_SECOND_OPINION = (
-    0.4  # the earlier transformer's share in a teacher's labels: the two err in different places
-)
+# The earlier transformer's share in a teacher's labels. It is the weaker, but errs in other places.
+_SECOND_OPINION = 0.3
 _ROOM = 600  # pieces in a transformer's batch
 
 
