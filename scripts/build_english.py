@@ -128,18 +128,13 @@ def round_recipe(
     )
 
 
-def main(first_release: Path, folder: Path) -> None:
-    data = Path(os.environ["HEADWISE_DATA"])
-    masc = Treebank(read_trees(data / "masc" / "train.mrg"), Profile.load())
-    first = earlier = load_model(first_release, "parser")
-    for number in range(len(ROUNDS)):
-        recipe = round_recipe(data, masc, first, earlier, folder, number)
-        earlier = recipe.outcome()
+def whole_model(data: Path, masc: Treebank, trained: Bundle) -> Bundle:
+    """The parser around the last round's outcome."""
     bundle = train_parser(
         masc.raw,
         profile=masc.profile,
-        inventory=recipe.inventory,
-        guides=lambda *_: earlier.section("guides"),
+        inventory=Inventory.load(trained.section("inventory")),
+        guides=lambda *_: trained.section("guides"),
         dev=read_trees(data / "masc" / "dev.mrg"),
         function_tags=True,
         traces=True,
@@ -149,10 +144,19 @@ def main(first_release: Path, folder: Path) -> None:
         part.metadata.update(Conventions().metadata)
     bundle.metadata["training"] |= {
         "treebanks": "MASC train; for the guides, also part of CRAFT train",
-        "teacher": ROUNDS[-1].teacher or "sentence-transformers/all-MiniLM-L12-v2",
+        "teacher": f"{ROUNDS[-1].teacher} and sentence-transformers/all-MiniLM-L12-v2",
         "model-labelled text": "modern text of many kinds, novels, speeches, recombined MASC sentences",
     }
-    save_model(BUNDLED_MODEL, bundle)
+    return bundle
+
+
+def main(first_release: Path, folder: Path) -> None:
+    data = Path(os.environ["HEADWISE_DATA"])
+    masc = Treebank(read_trees(data / "masc" / "train.mrg"), Profile.load())
+    first = earlier = load_model(first_release, "parser")
+    for number in range(len(ROUNDS)):
+        earlier = round_recipe(data, masc, first, earlier, folder, number).outcome()
+    save_model(BUNDLED_MODEL, whole_model(data, masc, earlier))
 
 
 if __name__ == "__main__":
