@@ -79,7 +79,7 @@ def plot(groups, path):
         rates, f1s = [one.rate for one in results.values()], [one.f1 for one in results.values()]
         axes.scatter(rates, f1s, s=45, color=colour, label=group, zorder=3)
         for name, point in zip(results, zip(rates, f1s, strict=True), strict=True):
-            offset = (0, -15 if name == "model1" else 7)
+            offset = (0, -15 if name == "model1" or group == "peers" else 7)
             axes.annotate(name, point, offset, textcoords="offset points", ha="center")
     axes.set(xscale="log", xlabel="Tokens a second on one core", ylabel="F1 on MASC test")
     axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.0f}"))
@@ -101,7 +101,7 @@ def main(plot_path):
         commands = [[*release, *PARSE, "--preset", preset] for release in releases]
         new, old = measured(commands, REPEATS[preset], ROUNDS[preset])
         bundled[preset] = report(preset, new, f"{new.rate / old.rate:.2f} times the first release")
-        report(f"first release, {preset}", old)
+        peers[f"0.1 {preset}"] = report(f"first release, {preset}", old)
     for name, rate in [
         ("spaCy, small", parser_peers.spacy_rate(sentences(TEST))),
         ("the teacher, under PyTorch", parser_peers.teacher_rate(sentences(TEST)[::12])),
@@ -115,7 +115,7 @@ def main(plot_path):
         note = f"trains in {training.processor_seconds:.0f} s and {training.megabytes:.0f} MB"
         own[kind] = report(kind, *measured([[*HEADWISE, *PARSE, "--model", path]]), note)
     if plot_path:
-        plot({"the English model": bundled, "trained on MASC alone": own, "peer": peers}, plot_path)
+        plot({"the English model": bundled, "trained on MASC alone": own, "peers": peers}, plot_path)
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ _SHAPE_FEATURES = [
     6,
     10,
 ]  # those of `describe` that a guide's vectors lack: the labels around the phrase
-_LINEAR_SHARE, _GUIDE_SHARE = 0.5, 0.6  # of the two classifiers' scores, where there are two
+_LINEAR_SHARE, _GUIDE_SHARE = 0.7, 0.3  # of the two classifiers' scores, where there are two
 
 
 class FunctionTagger:
