@@ -20,7 +20,7 @@ from headwise.trees import Profile, normalise
 TEST = "masc/test.mrg"
 PARSE = ["parse", "--input", "tokens"]
 REPEATS = {"fast": 6, "default": 3, "accurate": 1}  # of the text, so that a run takes some seconds
-ROUNDS = {"fast": 3, "default": 3, "accurate": 1}  # in which the two releases take turns
+ROUNDS = {"fast": 7, "default": 3, "accurate": 3}  # in which the two releases take turns
 
 
 class Result(NamedTuple):
