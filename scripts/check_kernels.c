@@ -17,7 +17,7 @@
 #include "headwise/guide/simd/sparse_index.h"
 #include "headwise/hmm/pairs.h"
 
-enum { MOST_ROWS = 37, WIDTH = 96, OUTPUTS = 2 * PANEL, ROOM = MOST_ROWS * 4 * WIDTH, KERNELS = 8 };
+enum { MOST_ROWS = 37, WIDTH = 96, OUTPUTS = 4 * WIDTH, ROOM = MOST_ROWS * 4 * WIDTH, KERNELS = 8 };
 
 static const KernelsC *const versions[] = SIMD_VERSIONS(&kernels);
 static const char *const kernel_names[KERNELS] = {"quantise", "multiply", "normalise", "gelu",
@@ -39,7 +39,7 @@ static void run(const KernelsC *kernels, int rows, float size, int pruned, uint6
     static float scales[OUTPUTS], biases[OUTPUTS], sums[OUTPUTS];
     static int32_t offsets[OUTPUTS];
     static int8_t weights[WIDTH * OUTPUTS];
-    static uint8_t bytes[MOST_ROWS * WIDTH];
+    static uint8_t bytes[MOST_ROWS * WIDTH], hidden[MOST_ROWS * WIDTH];
     static RunsC runs[OUTPUTS / BLOCK];
     static int16_t starts[WIDTH * OUTPUTS / 4];
     MatrixC matrix = {weights, scales, biases, sums, offsets, WIDTH, OUTPUTS, runs, starts, NULL, 0};
@@ -88,10 +88,18 @@ static void run(const KernelsC *kernels, int rows, float size, int pruned, uint6
     kernels->attend(in, rows, WIDTH, 32, out, scratch);
     fold(digests + 4, out, cells * sizeof(float));
 
+    const float *known[MOST_ROWS];
+    for (int r = 0; r < rows; r++) known[r] = in + r % 5 * OUTPUTS, ranges[2 * r] = LSTM_STEP, ranges[2 * r + 1] = 0;
+    for (int i = 0; i < OUTPUTS; i++) scales[i] /= 64;
     scatter(out, cells, 1);
-    kernels->lstm(in, out, rows, WIDTH, quantised);
-    fold(digests + 5, out, cells * sizeof(float));
-    fold(digests + 5, bytes, cells);
+    for (int first_layer = 0; first_layer < 2; first_layer++) {
+        const RowsC written = {hidden, ranges, WIDTH};
+        const StepC step = {&matrix, &matrix, first_layer ? known : NULL, quantised, quantised, written, rows,
+                            rows * 2 / 3, out, rows % 2};
+        kernels->lstm(&step, scratch);
+        fold(digests + 5, out, cells * sizeof(float));
+        fold(digests + 5, hidden, cells);
+    }
 
     kernels->gate(in, rows, WIDTH, 32, 32, scales, out, scratch);
     for (int i = 0; i < rows; i++) fold(digests + 6, out + i * gate_stride + i + 1, (rows - i - 1) * sizeof(float));

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 import toy
 
-from headwise import HeadwiseError, Parser, Tagger
+from headwise import HeadwiseError, ModelError, Parser, Tagger
 from headwise.guide import Guides
 from headwise.guide._layers import instruction_sets
-from headwise.storage import BUNDLED_MODEL, load_model
+from headwise.guide._network import Network
+from headwise.guide.guides import speller_of
+from headwise.storage import BUNDLED_MODEL, Bundle, load_model
 from headwise.text.batch import TokenBatch
 
 
@@ -41,6 +43,16 @@ def test_a_sentences_scores_do_not_depend_on_its_batch(preset):
         entries(bundle, preset, sentences * 7)
         == [entries(bundle, preset, [words])[0] for words in sentences] * 7
     )
+
+
+@pytest.mark.parametrize(
+    "widths", [[], 64, [64, 128], [[64]], [[0, 128]], [[128, 128]], [[64, 100]], [[64, 576]], [[64, "128"]]]
+)
+def test_impossible_widths_of_a_transformer_are_refused(widths):
+    guides = toy.guided_bundle().section("guides")
+    good = guides.section("accurate")
+    with pytest.raises(ModelError, match="widths"):
+        Network(Bundle({**good.metadata, "widths": widths}, good.arrays), speller_of(guides))
 
 
 def test_unknown_kernels_are_refused(monkeypatch):

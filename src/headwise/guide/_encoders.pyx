@@ -7,7 +7,7 @@ from libc.stdint cimport int8_t, int32_t
 from libc.string cimport memcmp, memcpy, memset
 
 from headwise._core.arena cimport arena_free, arena_take, arena_zeros
-from headwise.guide._layers cimport BLOCK, PANEL, SPARSE_ROWS, KernelsC, MatrixC, rows_from, rows_take
+from headwise.guide._layers cimport BLOCK, LSTM_STEP, PANEL, SPARSE_ROWS, KernelsC, MatrixC, StepC, rows_from, rows_take
 from headwise.guide._spelling cimport CASES, HASHES, MAX_PIECES
 
 
@@ -35,6 +35,7 @@ cdef struct KindsC:       # Half of a group's words are repeats, and the first l
     int count
     const WordC** words   # one of each kind
     int* of_rows
+    const float** outputs  # room to point each sentence at its word's
 
 
 cdef int find_kinds(
@@ -46,6 +47,7 @@ cdef int find_kinds(
     cdef int s, t
     kinds.count = 0
     kinds.words = <const WordC**>arena_take(arena, rows, sizeof(WordC*))
+    kinds.outputs = <const float**>arena_take(arena, group.count, sizeof(float*))
     kinds.of_rows = <int*>arena_take(arena, rows, sizeof(int))
     for s in range(group.count):
         for t in range(group.lengths[s]):
@@ -66,6 +68,7 @@ cdef class RecurrentEncoder(Encoder):
     """Rows are ordered by position and then sentence, so that each step works on one run of rows."""
 
     cdef int depth, state_width, hashed_rows, hashed_width
+    cdef bint brief
     cdef const int8_t* hashed
     cdef const float* hashed_steps
     cdef MatrixC project
@@ -77,6 +80,7 @@ cdef class RecurrentEncoder(Encoder):
         self.state_width = weights.size("state_width", BLOCK, 4096)
         self.hashed_rows = weights.size("hashed_rows", 1, 1 << 24)
         self.hashed_width = weights.size("hashed_width", BLOCK, 4096)
+        self.brief = weights.bundle.metadata.get("short_tanh")
         self.width = 2 * self.state_width
         self.group_words = 800
         self.group_unit = SPARSE_ROWS
@@ -88,8 +92,8 @@ cdef class RecurrentEncoder(Encoder):
         self.directions = <DirectionC*>arena_take(&self._layers, 2 * self.depth, sizeof(DirectionC))
         for i in range(2 * self.depth):
             gates = 4 * self.state_width
-            weights.matrix(&self.directions[i].input, f"{i}.input", inputs if i < 2 else self.width, gates)
-            weights.matrix(&self.directions[i].state, f"{i}.state", self.state_width, gates)
+            weights.matrix(&self.directions[i].input, f"{i}.input", inputs if i < 2 else self.width, gates, True)
+            weights.matrix(&self.directions[i].state, f"{i}.state", self.state_width, gates, True)
 
     cdef void embed(self, const WordC* word, float* out) noexcept nogil:
         cdef const int8_t* row
@@ -132,7 +136,7 @@ cdef class RecurrentEncoder(Encoder):
         for layer in range(2):
             rows_take(&layers[layer], arena, firsts[steps], self.width)
             for row in range(firsts[steps]):
-                layers[layer].ranges[2 * row] = 1.0 / 127
+                layers[layer].ranges[2 * row] = LSTM_STEP
                 layers[layer].ranges[2 * row + 1] = 0
 
         for t in range((kinds.count + CHUNK - 1) // CHUNK):
@@ -157,53 +161,70 @@ cdef class RecurrentEncoder(Encoder):
 
     cdef void sweep(
         self, int index, int steps, const int* active, const int* firsts, RowsC below, RowsC above,
-        float* gates, float* cells, const KindsC* kinds, float* known
+        float* scratch, float* cells, const KindsC* kinds, float* known
     ) noexcept nogil:
         """One direction of one layer. Odd indices run backwards. Below the first layer, a row is a kind."""
         cdef const KernelsC* kernels = self.weights.kernels
         cdef const DirectionC* direction = self.directions + index
         cdef int column = index % 2 * self.state_width
-        cdef int step, t, s, before = 0
+        cdef int done, t, s
         cdef size_t width = direction.input.outputs
-        for step in range((kinds.count + CHUNK - 1) // CHUNK if index < 2 else 0):
-            s = step * CHUNK
+        cdef StepC step = StepC(&direction.input, &direction.state, NULL, below, above, above, 0, 0, cells, self.brief)
+        for done in range((kinds.count + CHUNK - 1) // CHUNK if index < 2 else 0):
+            s = done * CHUNK
             kernels.multiply(
                 &direction.input, rows_from(below, s, 0), min(kinds.count - s, CHUNK), known + s * width, False
             )
-        for step in range(steps):
-            t = steps - 1 - step if index % 2 else step
+        for done in range(steps):
+            t = steps - 1 - done if index % 2 else done
             if index < 2:
+                step.known = kinds.outputs
                 for s in range(active[t]):
-                    memcpy(gates + s * width, known + kinds.of_rows[firsts[t] + s] * width, width * sizeof(float))
+                    kinds.outputs[s] = known + kinds.of_rows[firsts[t] + s] * width
             else:
-                kernels.multiply(&direction.input, rows_from(below, firsts[t], 0), active[t], gates, False)
-            if step:
-                kernels.multiply(
-                    &direction.state, rows_from(above, firsts[before], column),
-                    min(active[t], active[before]), gates, True
-                )
-            kernels.lstm(gates, cells, active[t], self.state_width, rows_from(above, firsts[t], column))
-            before = t
+                step.below = rows_from(below, firsts[t], 0)
+            step.continuing, step.before = min(step.rows, active[t]), step.out
+            step.rows, step.out = active[t], rows_from(above, firsts[t], column)
+            kernels.lstm(&step, scratch)
 
 
 cdef enum:
+    MAX_DEPTH = 64
     MAX_PARTS = 8
     POSITIONS = 512
 
 cdef struct LayerC:
     MatrixC qkv
     MatrixC mix
-    MatrixC up[MAX_PARTS]    # the feed-forward block, in parts as wide as the model, which stay in cache
+    int parts
+    MatrixC up[MAX_PARTS]    # the feed-forward block, in parts no wider than the model, which stay in cache
     MatrixC down[MAX_PARTS]
     const float* norms       # gain and bias after attention, then after the feed-forward block
     const float* evening     # NULL, or a scale and a shift for the inputs of `qkv`, then for those of `up`
+
+
+def layer_widths(bundle, int width):
+    """For each layer of a transformer, the width of its attention and that of its feed-forward block."""
+    cdef Weights weights = Weights(bundle)
+    cdef int head_width = weights.size("head_width", 8, width)
+    widths = bundle.metadata.get("widths")
+    if widths is None:  # A model from the first release has layers that are all alike.
+        widths = [[width, width * weights.size("parts", 1, MAX_PARTS)]] * weights.size("depth", 1, MAX_DEPTH)
+    sound = type(widths) is list and 0 < len(widths) <= MAX_DEPTH
+    for pair in widths if sound else ():
+        sound = sound and type(pair) is list and [type(one) for one in pair] == [int, int]
+        sound = sound and 0 < pair[0] <= width and 0 < pair[1] <= MAX_PARTS * width
+        sound = sound and not (pair[0] % head_width or pair[0] % PANEL or pair[1] % PANEL)
+    if not sound:
+        raise bundle.damaged("a transformer's layers have impossible widths")
+    return widths
 
 
 @cython.final
 cdef class TransformerEncoder(Encoder):
     """A word's vector is the mean of its first and last pieces'."""
 
-    cdef int depth, parts, head_width
+    cdef int depth, head_width
     cdef const int8_t* positions
     cdef const float* position_steps
     cdef const float* cases
@@ -215,11 +236,9 @@ cdef class TransformerEncoder(Encoder):
         self.width = width = speller.width
         self.group_words = 200
         self.group_unit = 1
-        self.depth = weights.size("depth", 1, 64)
-        self.parts = weights.size("parts", 1, MAX_PARTS)
         self.head_width = weights.size("head_width", 8, width)
-        if width % self.head_width:
-            raise weights.bundle.damaged("the attention heads do not fit the width")
+        widths = layer_widths(weights.bundle, width)
+        self.depth = len(widths)
         positions = weights.bundle.array("positions", np.int8, POSITIONS, width)
         self.positions = <const int8_t*>weights.keep(positions)
         self.position_steps = weights.floats("positions_steps", (POSITIONS,))
@@ -228,11 +247,14 @@ cdef class TransformerEncoder(Encoder):
         self.layers = <LayerC*>arena_take(&self._layers, self.depth, sizeof(LayerC))
         cdef int i, part
         for i in range(self.depth):
-            weights.matrix(&self.layers[i].qkv, f"{i}.qkv", width, 3 * width)
-            weights.matrix(&self.layers[i].mix, f"{i}.mix", width, width)
-            for part in range(self.parts):
-                weights.matrix(&self.layers[i].up[part], f"{i}.up{part}", width, width)
-                weights.matrix(&self.layers[i].down[part], f"{i}.down{part}", width, width)
+            attention, inner = widths[i]
+            weights.matrix(&self.layers[i].qkv, f"{i}.qkv", width, 3 * attention)
+            weights.matrix(&self.layers[i].mix, f"{i}.mix", attention, width)
+            self.layers[i].parts = (inner + width - 1) // width
+            for part in range(self.layers[i].parts):
+                size = min(inner - part * width, width)
+                weights.matrix(&self.layers[i].up[part], f"{i}.up{part}", width, size)
+                weights.matrix(&self.layers[i].down[part], f"{i}.down{part}", size, width)
             self.layers[i].norms = weights.floats(f"{i}.norms", (4, width))
             evened = f"{i}.evening" in weights.bundle.arrays
             self.layers[i].evening = weights.floats(f"{i}.evening", (4, width)) if evened else NULL
@@ -312,7 +334,7 @@ cdef class TransformerEncoder(Encoder):
         cdef float* scratch = <float*>arena_take(arena, width + POSITIONS + 8, BLOCK * sizeof(float))
         cdef RowsC outer, inner
         cdef const LayerC* layer
-        cdef int i, s, part, size
+        cdef int i, s, part, size, own
         rows_take(&outer, arena, rows, width)
         rows_take(&inner, arena, rows, width)
         kernels.normalise(stream, rows, width, self.norm, self.norm + width)
@@ -320,19 +342,19 @@ cdef class TransformerEncoder(Encoder):
             layer = self.layers + i
             self.round(stream, rows, layer.evening, 0, outer, attended)
             kernels.multiply(&layer.qkv, outer, rows, wide, False)
+            inner.stride = own = layer.mix.inputs
             for s in range(sentences):
                 size = firsts[s + 1] - firsts[s]
-                kernels.attend(
-                    wide + <size_t>firsts[s] * 3 * width, size, width, self.head_width, attended, scratch
-                )
-                kernels.quantise(attended, size, width, rows_from(inner, firsts[s], 0))
+                kernels.attend(wide + <size_t>firsts[s] * 3 * own, size, own, self.head_width, attended, scratch)
+                kernels.quantise(attended, size, own, rows_from(inner, firsts[s], 0))
             kernels.multiply(&layer.mix, inner, rows, stream, True)
             kernels.normalise(stream, rows, width, layer.norms, layer.norms + width)
             self.round(stream, rows, layer.evening, 2, outer, attended)
-            for part in range(self.parts):
+            for part in range(layer.parts):
+                inner.stride = own = layer.down[part].inputs
                 kernels.multiply(&layer.up[part], outer, rows, wide, False)
-                kernels.gelu(wide, rows * width)
-                kernels.quantise(wide, rows, width, inner)
+                kernels.gelu(wide, rows * own)
+                kernels.quantise(wide, rows, own, inner)
                 kernels.multiply(&layer.down[part], inner, rows, stream, True)
             kernels.normalise(stream, rows, width, layer.norms + 2 * width, layer.norms + 3 * width)
         return 0

@@ -37,6 +37,20 @@ cdef extern from "headwise/guide/simd/kernel_types.h" nogil:
         float* ranges
         int stride
 
+    const float LSTM_STEP
+
+    ctypedef struct StepC:
+        const MatrixC* input
+        const MatrixC* state
+        const float** known
+        RowsC below
+        RowsC before
+        RowsC out
+        int rows
+        int continuing
+        float* cells
+        bint brief
+
     ctypedef struct KernelsC:
         void (*prepare)(MatrixC*) noexcept nogil
         void (*multiply)(const MatrixC*, RowsC, int rows, float* out, int accumulate) noexcept nogil
@@ -44,9 +58,10 @@ cdef extern from "headwise/guide/simd/kernel_types.h" nogil:
         void (*normalise)(float*, int rows, int width, const float* gain, const float* bias) noexcept nogil
         void (*gelu)(float*, int count) noexcept nogil
         void (*attend)(const float*, int rows, int width, int head_width, float* out, float*) noexcept nogil
-        void (*lstm)(const float* gates, float* cells, int rows, int width, RowsC out) noexcept nogil
+        void (*lstm)(const StepC*, float* scratch) noexcept nogil
         void (*gate)(const float*, int, int, int, int, const float*, float* out, float*) noexcept nogil
         float (*log_sum_exp)(const float*, int count) noexcept nogil
+        bint skips_zeros
 
 
 cdef inline int rows_take(RowsC* rows, ArenaC* arena, size_t count, int width) except -1 nogil:
@@ -71,4 +86,4 @@ cdef class Weights:
     cdef int size(self, str name, int multiple, int most) except -1
     cdef const void* keep(self, array) except NULL
     cdef const float* floats(self, str name, tuple shape) except NULL
-    cdef int matrix(self, MatrixC* matrix, str name, int inputs, int outputs) except -1
+    cdef int matrix(self, MatrixC* matrix, str name, int inputs, int outputs, bint gated=*) except -1

@@ -64,6 +64,22 @@ def unpacked(rows):
     return result
 
 
+cdef by_unit(values, int groups):
+    """Reorder an LSTM's outputs, which are by gate and then unit. A panel has a run of them for each group."""
+    blocks = values.reshape(-1, groups, 4, BLOCK if groups == 1 else 4 * BLOCK).transpose(0, 2, 1, 3)
+    return np.ascontiguousarray(blocks.reshape(4, -1, groups, blocks.shape[3]).transpose(1, 2, 0, 3))
+
+
+cdef aligned(array):
+    """The array, or a copy of it, that starts on a cache line."""
+    if not array.ctypes.data % 64:
+        return array
+    room = np.empty(array.nbytes + 64, np.uint8)
+    result = room[-room.ctypes.data % 64:][:array.nbytes].view(array.dtype).reshape(array.shape)
+    result[...] = array
+    return result
+
+
 @cython.final
 cdef class Weights:
     """Checks a bundle's arrays, points structs at them, and keeps them alive."""
@@ -87,8 +103,8 @@ cdef class Weights:
         """An array that is stored at half precision."""
         return <const float*>self.keep(self.bundle.array(name, np.float16, *shape).astype(np.float32))
 
-    cdef int matrix(self, MatrixC* matrix, str name, int inputs, int outputs) except -1:
-        """Outputs are padded to a whole number of panels."""
+    cdef int matrix(self, MatrixC* matrix, str name, int inputs, int outputs, bint gated=False) except -1:
+        """Outputs are padded to a whole number of panels. If `gated`, they are put in the order of recurrent.h."""
         matrix.inputs = inputs
         matrix.outputs = outputs = (outputs + PANEL - 1) // PANEL * PANEL
         if f"{name}.packed" in self.bundle.arrays:
@@ -100,9 +116,14 @@ cdef class Weights:
             weights = self.bundle.array(f"{name}.weights", np.int8, <Py_ssize_t>inputs * outputs)
         wide = getattr(self.bundle.arrays.get(f"{name}.sums"), "dtype", None) == np.int32
         sums = self.bundle.array(f"{name}.sums", np.int32 if wide else np.int16, outputs)
-        matrix.weights = <const int8_t*>self.keep(weights)
-        matrix.scales = <const float*>self.keep(self.bundle.array(f"{name}.scales", np.float32, outputs))
-        matrix.biases = self.floats(f"{name}.biases", (outputs,))
+        scales = self.bundle.array(f"{name}.scales", np.float32, outputs)
+        biases = self.bundle.array(f"{name}.biases", np.float16, outputs)
+        if gated:
+            weights = by_unit(weights, inputs // 4)
+            sums, scales, biases = by_unit(sums, 1), by_unit(scales, 1), by_unit(biases, 1)
+        matrix.weights = <const int8_t*>self.keep(aligned(weights))
+        matrix.scales = <const float*>self.keep(scales)
+        matrix.biases = <const float*>self.keep(biases.astype(np.float32))
         matrix.sums = <const float*>self.keep(sums.astype(np.float32))
         matrix.offsets = <const int32_t*>self.keep(sums.astype(np.int32) * np.int32(-128))
         # Pages that the kernels leave untouched take no memory.
@@ -110,7 +131,7 @@ cdef class Weights:
         matrix.starts = <int16_t*>self.keep(np.empty(<Py_ssize_t>(inputs + 7) // 8 * 2 * outputs, np.int16))
         self.kernels.prepare(matrix)
         matrix.sparse = NULL
-        cdef int length = sparse_length(matrix)
+        cdef int length = sparse_length(matrix) if self.kernels.skips_zeros else 0
         if length:
             runs = np.zeros(<size_t>outputs * length * sizeof(SparseRunC), np.uint8)
             index_sparse(matrix, <SparseRunC*>self.keep(runs), length)

@@ -54,6 +54,18 @@ typedef struct {
     int stride;
 } RowsC;
 
+#define LSTM_STEP (1.0f / 127) /* An LSTM's outputs all have this step, and are centred on 0. */
+
+/* One step of one direction of an LSTM. Each row is a sentence. */
+typedef struct {
+    const MatrixC *input, *state;
+    const float *const *known; /* for each row, the outputs of `input`; or NULL, if they come from `below` */
+    RowsC below, before, out;  /* the outputs of the layer below, of the step before, and of this one */
+    int rows, continuing;      /* The first `continuing` rows had a step before. */
+    float *cells;
+    int brief; /* whether to use the short tanh. Models from the first release keep their bits without it. */
+} StepC;
+
 typedef struct {
     void (*prepare)(MatrixC *matrix);
     void (*multiply)(const MatrixC *matrix, RowsC in, int rows, float *out, int accumulate);
@@ -61,10 +73,11 @@ typedef struct {
     void (*normalise)(float *values, int rows, int width, const float *gain, const float *bias);
     void (*gelu)(float *values, int count);
     void (*attend)(const float *qkv, int rows, int width, int head_width, float *out, float *scratch);
-    void (*lstm)(const float *gates, float *cells, int rows, int width, RowsC out);
+    void (*lstm)(const StepC *step, float *scratch);
     void (*gate)(const float *ends, int rows, int half, int added, int matched, const float *weights,
                  float *out, float *scratch);
     float (*log_sum_exp)(const float *values, int count);
+    int skips_zeros; /* whether a pruned matrix is worth indexing */
 } KernelsC;
 
 #endif

@@ -105,9 +105,15 @@ SIMD_INLINE void SIMD(finish)(vi sums, const float *range, SIMD(Columns) columns
     vf_store(place, accumulate ? vf_add(y, vf_load(place)) : y);
 }
 
-#if LANES > 1
+/* With 16 lanes the sparse kernel waits for its loads, and at half density the dense one is the faster. */
+#define SKIPS_ZEROS (LANES > 1 && LANES < 16)
+#if SKIPS_ZEROS
 #include "headwise/guide/simd/sparse.h"
 #endif
+
+SIMD_INLINE int SIMD(is_sparse)(const MatrixC *matrix, int rows) {
+    return SKIPS_ZEROS && matrix->sparse && rows > LANES / 2;
+}
 
 /* One tile of a layer's outputs. `rows` must be a constant. */
 SIMD_INLINE void SIMD(tile)(const MatrixC *matrix, RowsC in, const int rows, int row, int column, float *out,
@@ -127,8 +133,8 @@ SIMD_INLINE void SIMD(tile)(const MatrixC *matrix, RowsC in, const int rows, int
 /* Sets, or adds to, `out` the layer's outputs for each row. */
 SIMD_FUNCTION void SIMD(multiply)(const MatrixC *matrix, RowsC in, int rows, float *out, int accumulate) {
     const size_t panel_size = (size_t)PANEL * matrix->inputs;
-#if LANES > 1
-    while (matrix->sparse && rows > LANES / 2) {
+#if SKIPS_ZEROS
+    while (SIMD(is_sparse)(matrix, rows)) {
         const int count = rows < SPARSE_ROWS ? rows : SPARSE_ROWS;
         SIMD(multiply_sparse)(matrix, in, count, out, accumulate);
         in.bytes += (size_t)count * in.stride, in.ranges += 2 * count;
@@ -194,6 +200,42 @@ SIMD_FUNCTION void SIMD(gelu)(float *values, int count) {
     }
 }
 
+/* Turns `width` floats of `count` rows, so that a vector holds one unit of them all. Spare lanes repeat a row. */
+SIMD_INLINE void SIMD(turn_in)(const float *rows, size_t stride, int count, int width, float *turned) {
+    int at = 0;
+#if LANES > 1
+    for (; at + LANES <= width; at += LANES) {
+        vi square[LANES];
+        SIMD_UNROLL for (int r = 0; r < LANES; r++) {
+            square[r] = vi_load((const int32_t *)(rows + (r < count ? r : 0) * stride + at));
+        }
+        vi_transpose(square);
+        SIMD_UNROLL for (int u = 0; u < LANES; u++) vi_store((int32_t *)(turned + (at + u) * LANES), square[u]);
+    }
+#endif
+    for (; at < width; at++) {
+        for (int r = 0; r < LANES; r++) turned[at * LANES + r] = rows[(r < count ? r : 0) * stride + at];
+    }
+}
+
+/* The inverse of `turn_in`. */
+SIMD_INLINE void SIMD(turn_out)(const float *turned, float *rows, size_t stride, int count, int width) {
+    int at = 0;
+#if LANES > 1
+    for (; at + LANES <= width; at += LANES) {
+        vi square[LANES];
+        SIMD_UNROLL for (int u = 0; u < LANES; u++) square[u] = vi_load((const int32_t *)(turned + (at + u) * LANES));
+        vi_transpose(square);
+        SIMD_UNROLL for (int r = 0; r < LANES; r++) {
+            if (r < count) vi_store((int32_t *)(rows + r * stride + at), square[r]);
+        }
+    }
+#endif
+    for (; at < width; at++) {
+        for (int r = 0; r < count; r++) rows[r * stride + at] = turned[at * LANES + r];
+    }
+}
+
 /* Self-attention over one sentence, whose rows hold scaled queries, keys and values. Each lane is a query.
  * `scratch` has room for (head_width + rows + 8) * BLOCK floats. */
 SIMD_FUNCTION void SIMD(attend)(const float *qkv, int rows, int width, int head_width, float *out,
@@ -205,10 +247,7 @@ SIMD_FUNCTION void SIMD(attend)(const float *qkv, int rows, int width, int head_
         for (int first = 0; first < rows; first += LANES) {
             int queries = rows - first < LANES ? rows - first : LANES;
             vf best = vf_set(-3e38f), total = vf_set(0), sums[8];
-            for (int d = 0; d < head_width; d++) vf_store(turned + d * LANES, vf_set(0));
-            for (int q = 0; q < queries; q++) {
-                for (int d = 0; d < head_width; d++) turned[d * LANES + q] = qkv[(first + q) * stride + head + d];
-            }
+            SIMD(turn_in)(qkv + first * stride + head, stride, queries, head_width, turned);
             for (int j = 0; j < rows; j += 4) {
                 const float *key[4];
                 SIMD_UNROLL for (int u = 0; u < 4; u++) {
@@ -240,29 +279,12 @@ SIMD_FUNCTION void SIMD(attend)(const float *qkv, int rows, int width, int head_
                 }
                 SIMD_UNROLL for (int u = 0; u < 8; u++) vf_store(turned + (d + u) * LANES, vf_mul(sums[u], total));
             }
-            for (int q = 0; q < queries; q++) {
-                for (int d = 0; d < head_width; d++) {
-                    out[(size_t)(first + q) * width + head + d] = turned[d * LANES + q];
-                }
-            }
+            SIMD(turn_out)(turned, out + (size_t)first * width + head, width, queries, head_width);
         }
     }
 }
 
-/* One step of an LSTM for each row. Gates are in PyTorch's order; outputs are written in steps of 1/127. */
-SIMD_FUNCTION void SIMD(lstm)(const float *gates, float *cells, int rows, int width, RowsC out) {
-    for (int r = 0; r < rows; r++, gates += 4 * width, cells += width) {
-        uint8_t *bytes = out.bytes + (size_t)r * out.stride;
-        for (int i = 0; i < width; i += LANES) {
-            vf added = vf_mul(SIMD(sigmoid)(vf_load(gates + i)), SIMD(tanh)(vf_load(gates + 2 * width + i)));
-            vf_store(cells + i, SIMD(mul_add)(SIMD(sigmoid)(vf_load(gates + width + i)), vf_load(cells + i), added));
-        }
-        for (int i = 0; i < width; i += LANES) {
-            vf hidden = vf_mul(SIMD(sigmoid)(vf_load(gates + 3 * width + i)), SIMD(tanh)(vf_load(cells + i)));
-            vf_store_low_bytes(bytes + i, SIMD(mul_add)(hidden, vf_set(127), vf_set(ROUNDER + 128)));
-        }
-    }
-}
+#include "headwise/guide/simd/recurrent.h"
 
 /* The gate of every span of one sentence, without its bias. A row of `ends` is a boundary: `half` units as a
  * left end, then `half` as a right end, each beginning with the `added` and then the `matched` units.
@@ -273,10 +295,7 @@ SIMD_FUNCTION void SIMD(gate)(const float *ends, int rows, int half, int added, 
     const size_t stride = 2 * (size_t)half, out_stride = (rows + BLOCK - 1) / BLOCK * BLOCK;
     for (int first = 0; first < rows; first += LANES) {
         int count = rows - first < LANES ? rows - first : LANES;
-        for (int u = 0; u < added + matched; u++) vf_store(scratch + u * LANES, vf_set(0));
-        for (int j = 0; j < count; j++) {
-            for (int u = 0; u < added + matched; u++) scratch[u * LANES + j] = ends[(first + j) * stride + half + u];
-        }
+        SIMD(turn_in)(ends + first * stride + half, stride, count, added + matched, scratch);
         for (int i = 0; i < first + count - 1; i++) {
             const float *left = ends + i * stride;
             vf sums[4] = {vf_set(0), vf_set(0), vf_set(0), vf_set(0)};
@@ -310,4 +329,4 @@ SIMD_FUNCTION float SIMD(log_sum_exp)(const float *values, int count) {
 }
 
 static const KernelsC SIMD(kernels) = {SIMD(prepare), SIMD(multiply), SIMD(quantise), SIMD(normalise),  SIMD(gelu),
-                                       SIMD(attend),  SIMD(lstm),     SIMD(gate),     SIMD(log_sum_exp)};
+                                       SIMD(attend),  SIMD(lstm),     SIMD(gate),     SIMD(log_sum_exp), SKIPS_ZEROS};

@@ -50,6 +50,7 @@
 #define SIMD_TARGET(features) __attribute__((target(features)))
 #endif
 #define SIMD_FORCED inline __attribute__((always_inline))
+#define SIMD_APART __attribute__((noinline))
 #ifdef __clang__ /* which takes a count literally, and then keeps a tile's sums in memory */
 #define SIMD_UNROLL _Pragma("clang loop unroll(full)")
 #else
@@ -60,6 +61,7 @@
 #else
 #define SIMD_TARGET(features)
 #define SIMD_FORCED __forceinline
+#define SIMD_APART __declspec(noinline)
 #define SIMD_UNROLL
 #define SIMD_ALIGNED __declspec(align(64))
 #define simd_prefetch(address) ((void)0)

@@ -27,7 +27,7 @@ SIMD_INLINE void SIMD(turn_rows)(RowsC in, int rows, int inputs, uint8_t *turned
 
 #ifdef vi_dot
 /* Several outputs are summed side by side, as each dot product must wait for the one before it. */
-#define SPARSE_OUTPUTS (LANES == 16 ? 4 : 2)
+#define SPARSE_OUTPUTS 2
 
 SIMD_INLINE void SIMD(sparse_sums)(const MatrixC *matrix, int column, const uint8_t *turned, const int vectors,
                                    int32_t *out) {

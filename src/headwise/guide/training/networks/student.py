@@ -125,7 +125,7 @@ class Student(nn.Module):
     @torch.no_grad()
     def export(self) -> Bundle:
         bundle = self.head.export()
-        bundle.metadata.update(vars(self.shape), encoder="recurrent")
+        bundle.metadata.update(vars(self.shape), encoder="recurrent", short_tanh=True)
         # Pieces' vectors are stored unscaled, and the hashed rows must share their range of 256 steps.
         bundle.arrays |= row_arrays("hashed", self.hashed.weight / self.piece_scale)
         bundle.arrays |= layer_arrays("project", self.project.weight * self.piece_scale, self.project.bias)
