@@ -38,7 +38,7 @@ def make_teacher(folder, *, lower_case=True, strip_accents=None, **settings):
     tokenizer = transformers.BertTokenizer(
         vocab=vocabulary, do_lower_case=lower_case, strip_accents=strip_accents
     )
-    config = transformers.BertConfig(vocab_size=len(vocabulary), initializer_range=0.1, **SIZES, **settings)
+    config = transformers.BertConfig(vocab_size=len(vocabulary), initializer_range=0.1, **SIZES | settings)
     return _saved(folder, tokenizer, config)
 
 

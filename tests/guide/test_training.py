@@ -19,9 +19,10 @@ import tiny_guides  # noqa: E402
 from headwise import InputError, Parser, evaluate  # noqa: E402
 from headwise.cli.main import run  # noqa: E402
 from headwise.estimation._vocabulary import Vocabulary  # noqa: E402
+from headwise.guide._layers import instruction_sets  # noqa: E402
 from headwise.guide._network import Network  # noqa: E402
 from headwise.guide._spelling import Speller  # noqa: E402
-from headwise.guide.training import fitting, labelling, pieces, pruning, recipe  # noqa: E402
+from headwise.guide.training import fitting, labelling, pieces, pruning, recipe, shrinking  # noqa: E402
 from headwise.guide.training.examples import Example, batches  # noqa: E402
 from headwise.guide.training.networks import adapters  # noqa: E402
 from headwise.guide.training.networks.pretrained import load_pretrained  # noqa: E402
@@ -32,7 +33,7 @@ from headwise.guide.training.networks.transformer import Transformer  # noqa: E4
 from headwise.guide.training.quantising import InputMoments  # noqa: E402
 from headwise.parsing.training import Treebank  # noqa: E402
 from headwise.spans.inventory import Inventory  # noqa: E402
-from headwise.storage import save_model  # noqa: E402
+from headwise.storage import load_model, save_model  # noqa: E402
 from headwise.text.batch import TokenBatch  # noqa: E402
 
 TREEBANK = Treebank(toy.TREES)
@@ -151,8 +152,10 @@ def test_pruning_leaves_the_best_weights_for_the_groups_that_stay():
     assert errors[0] < errors[1] / 3
 
 
-def test_a_pruned_guide_gives_the_same_bits_with_many_rows_as_with_one():
-    """Many rows go through the sparse kernel, and one through the dense."""
+@pytest.mark.parametrize("kernels", instruction_sets())
+def test_a_pruned_guide_gives_the_same_bits_with_many_rows_as_with_one(monkeypatch, kernels):
+    """Many rows go through the sparse kernel, where there is one, and one through the dense."""
+    monkeypatch.setenv("HEADWISE_KERNELS", kernels)
     torch.manual_seed(0)
     student = Student(tiny_guides.PRUNED_SHAPE, INVENTORY, None, 0).eval()
     pruning.Pruner(student, SAMPLE, ()).prune(0.5)
@@ -161,6 +164,35 @@ def test_a_pruned_guide_gives_the_same_bits_with_many_rows_as_with_one():
     batches = [TokenBatch.from_tokens(some) for some in (toy.SENTENCES * 3, *SAMPLE)]
     many, *single = (network.vectors(batch.forms, batch.form_offsets, batch.bounds) for batch in batches)
     assert np.array_equal(many, np.concatenate(single * 3))
+
+
+@pytest.mark.parametrize("unit", [1, 16])
+def test_the_damage_of_removing_inputs_is_the_error_of_the_best_fit_without_them(unit):
+    torch.manual_seed(0)
+    inputs, weight = torch.randn(500, 40) @ torch.randn(40, 64) + torch.randn(500, 64), torch.randn(8, 64)
+    weight[:, 32:48] *= 0.01
+    order, damage = shrinking.cheapest_first(weight, (inputs.T @ inputs).double(), unit)
+    assert sorted(order[:16].tolist()) == list(range(32, 48))
+    for gone in (16, 32, 48):
+        kept, outputs = inputs[:, order[gone:]], inputs @ weight.T
+        error = (kept @ torch.linalg.lstsq(kept, outputs).solution - outputs).square().sum()
+        assert float(damage[:gone].sum()) == pytest.approx(float(error), rel=0.01)
+
+
+def test_shrinking_takes_what_the_transformer_does_not_use(tmp_path):
+    teacher = teacher_in(tiny_guides.make_teacher(tmp_path, hidden_size=128, intermediate_size=256))
+    found = pieces.shared_pieces(teacher, WORDS)
+    network = Transformer.of(teacher, found, Speller(found, stand_ins=True), SAMPLE)
+    with torch.no_grad():
+        network.layers[0].mix.weight[:, 32:96] = network.layers[1].down.weight[:, 100:164] = 0
+        before = network(SAMPLE[0])
+    shrinking.shrink(network, 0.81, [[Example.gold(one, INVENTORY)] for one in TREEBANK.sentences])
+    assert torch.allclose(network(SAMPLE[0]), before, atol=1e-3)
+
+    bundle = network.export(SAMPLE, 7, evened=False)
+    assert bundle.metadata["widths"] == [[64, 256], [128, 192]]
+    for plain in network, Transformer.restored(bundle, found, network.head):
+        assert_same_scores(plain, Network(bundle, network.speller))
 
 
 def test_guides_are_restored_from_a_model_file():
@@ -330,8 +362,8 @@ def test_the_english_recipe_runs_every_stage_once(tmp_path, monkeypatch, tiny_sh
         "MADE_SENTENCES": 40,
         "BUNDLED_MODEL": tmp_path / "new.hw",
     }
-    *cheap, last = script.ROUNDS
-    changes["ROUNDS"] = [*cheap, last._replace(teacher=tiny_guides.make_roberta(tmp_path / "teacher"))]
+    teacher = tiny_guides.make_roberta(tmp_path / "teacher")
+    changes["ROUNDS"] = [one._replace(teacher=one.teacher and teacher) for one in script.ROUNDS]
     for name, value in changes.items():
         monkeypatch.setattr(script, name, value)
     monkeypatch.setattr(recipe, "_LARGE", 64)
@@ -344,6 +376,10 @@ def test_the_english_recipe_runs_every_stage_once(tmp_path, monkeypatch, tiny_sh
         stages.append({line.split(":")[0] for line in lines if re.match(r"(Fine|Train).*: \d", line)})
     trained = {f"Training the {preset} guide" for preset in ("fast", "default", "accurate")}
     assert stages == [trained | {"Fine-tuning the teacher"}, set()]
+    assert (
+        load_model(tmp_path / "new.hw").section("guides").section("accurate").metadata["widths"]
+        == [[64, 64]] * 2
+    )
     for preset in ("fast", "default", "accurate"):
         parser = Parser.load(tmp_path / "new.hw", preset=preset)
         parses = list(parser.parse_many(toy.SENTENCES, function_tags=True))

@@ -53,6 +53,13 @@ def _largest_runs(levels: Tensor) -> Tensor:
     return packed.view(len(levels), -1, RUN, 2).sum(2).flatten(1).amax(1)
 
 
+def linear(weight: Tensor, bias: Tensor) -> nn.Linear:
+    layer = nn.Linear(1, 1)
+    layer.out_features, layer.in_features = weight.shape
+    layer.weight, layer.bias = nn.Parameter(weight), nn.Parameter(bias)
+    return layer
+
+
 def restored_rows(bundle: Bundle, name: str) -> Tensor:
     """The inverse of `row_arrays`."""
     return torch.from_numpy(bundle.arrays[name] * bundle.arrays[f"{name}_steps"].astype(np.float32)[:, None])
@@ -98,12 +105,21 @@ class InputMoments:
         self.products = torch.zeros(width, width) if covariance else torch.empty(0)
 
     def add(self, rows: Tensor) -> None:
-        rows = rows.reshape(-1, len(self.total))
+        rows = rows.detach().reshape(-1, len(self.total))
         self.count += len(rows)
         self.total += rows.sum(0)
         self.squares += rows.square().sum(0)
         if len(self.products):
             self.products.addmm_(rows.T, rows)
+
+    @property
+    def mean(self) -> Tensor:
+        return self.total.double() / self.count
+
+    def covariance(self, damping: float) -> Tensor:
+        """With this share of the mean variance added to each, so that it has an inverse."""
+        found = self.products.double() / self.count - torch.outer(self.mean, self.mean)
+        return found + (damping * found.diag().mean() + 1e-9) * torch.eye(len(found))
 
     def evening(self, *, centred: bool = True) -> tuple[Tensor, Tensor]:
         """A scale and a shift that centre each input, and shrink those that vary far more than most.
@@ -135,14 +151,13 @@ class InputMoments:
         """
         top = 2 ** (bits - 1)
         scales = _best_scales(weight, top) if scales is None else scales
-        mean = self.total.double() / self.count
+        mean = self.mean
         if not len(self.products):  # With no covariance, each weight takes its nearest level.
             levels = (weight / scales[:, None]).round().clamp(1 - top, top - 1)
             return levels, scales, bias + (weight - levels * scales[:, None]) @ mean.float()
-        covariance = self.products.double() / self.count - torch.outer(mean, mean)
+        covariance = self.covariance(0.02)
         order = covariance.diag().argsort(descending=True)
         covariance = covariance[order][:, order]
-        covariance += (0.02 * covariance.diag().mean() + 1e-9) * torch.eye(len(order))
         spread = torch.linalg.cholesky(torch.linalg.inv(covariance), upper=True).float()
         columns = (weight / scales[:, None]).T[order].contiguous()
         for first in range(0, len(order), 64):

@@ -6,6 +6,7 @@ import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from pathlib import Path
 
 from headwise.guide._network import Network
 from headwise.guide._spelling import Speller
@@ -22,20 +23,21 @@ from headwise.guide.training.recipe import (
     digest,
     partnered,
 )
-from headwise.guide.training.teaching import fine_tune, sample_of
+from headwise.guide.training.shrinking import shrink
+from headwise.guide.training.teaching import batches_of, fine_tune, sample_of
 from headwise.spans.inventory import Bracketing, Inventory
 from headwise.storage import Bundle
 
 _PRUNING = Schedule(pace=0.4, step_words=(2400, 3000), pruning=(0.0, 0.1, 0.2))
-_TRANSFORMER_PACE = 0.3
 # The earlier transformer's share in a teacher's labels. It is the weaker, but errs in other places.
 _SECOND_OPINION = 0.3
-_ROOM = 600  # pieces in a transformer's batch
+# Pieces in a batch, and the pace: for a transformer that learns through adapters, and for one that was shrunk.
+_ADAPTING, _REGROWING = (600, 0.3), (1000, 0.75)
 
 
 @dataclass(kw_only=True)
 class Retraining(Recipe):
-    """The new guides keep the earlier ones' word pieces and shapes, whatever the teacher is.
+    """The new guides keep the earlier ones' word pieces, and the students their shapes, whatever the teacher is.
 
     A teacher labels the text together with the earlier transformer. Without one, that transformer learns from
     any `lessons`, and then labels the text with its partner.
@@ -43,6 +45,8 @@ class Retraining(Recipe):
 
     earlier: Bundle  # a parser with three guides
     lessons: Sequence[Bracketing] = ()  # trees of the kinds that it gets wrong, among ordinary ones
+    pace: float = _PRUNING.pace  # the students'. A long round bears a faster one.
+    accurate_share: float = 1.0  # of its layers' work, that the transformer keeps
 
     shares_pieces = False
 
@@ -53,32 +57,33 @@ class Retraining(Recipe):
     def student(self, preset: str) -> Bundle:
         student = self._new_student(preset, LIGHT_DROPOUT)
         student.restore(self._guide(preset), self._earlier_inventory, self.inventory)
-        name = f"{preset}-{self._student_key(preset, [student.shape, _PRUNING])}"
+        schedule = _PRUNING._replace(pace=self.pace)
+        name = f"{preset}-{self._student_key(preset, [student.shape, schedule])}"
         passes = self._passes(preset, random.Random(0), self._gold)
-        self._fit(student, passes, name, f"Training the {preset} guide", _PRUNING)
+        self._fit(student, passes, name, f"Training the {preset} guide", schedule)
         return student.export()
 
     def accurate(self) -> Bundle:
         """The earlier transformer, after learning from the teacher or from the lessons."""
         if not (self.teacher or self.lessons):
             return self._guide("accurate")
-        name = f"accurate-{self._student_key('accurate', None) if self.teacher else 'lessons'}"
+        key = self._student_key("accurate", self.accurate_share) if self.teacher else "lessons"
+        return self._kept(f"accurate-{key}.hw", lambda: self._transformer(self._path(f"accurate-{key}.pt")))
 
-        def trained() -> Bundle:
-            bundle, pieces = self._guide("accurate"), self._pieces
-            head = SpanHead.restored(
-                bundle, pieces.metadata["width"], self._earlier_inventory, self.inventory
-            )
-            network = Transformer.restored(bundle, pieces, head)
-            passes = [self._examples(self.lessons)]
-            if self.teacher:  # It knows the treebank well, and needs only a reminder.
-                passes = self._passes("accurate", random.Random(1), self._gold[::3])
-            report = partial(self.report, "Training the accurate guide")
-            checkpoint = self._path(f"{name}.pt")
-            fine_tune(network, passes, checkpoint, report, adapted=True, room=_ROOM, pace=_TRANSFORMER_PACE)
-            return network.export(sample_of(network, passes[0], ROUNDING_SAMPLE // 2), BITS, evened=False)
-
-        return self._kept(f"{name}.hw", trained)
+    def _transformer(self, checkpoint: Path) -> Bundle:
+        bundle, pieces = self._guide("accurate"), self._pieces
+        head = SpanHead.restored(bundle, pieces.metadata["width"], self._earlier_inventory, self.inventory)
+        network = Transformer.restored(bundle, pieces, head)
+        passes = [self._examples(self.lessons)]
+        if self.teacher:  # It knows the treebank well, and needs only a reminder.
+            passes = self._passes("accurate", random.Random(1), self._gold[::3])
+        whole = self.accurate_share == 1
+        if not whole:
+            shrink(network, self.accurate_share, batches_of(network, passes[0], ROUNDING_SAMPLE))
+        room, pace = _ADAPTING if whole else _REGROWING
+        report = partial(self.report, "Training the accurate guide")
+        fine_tune(network, passes, checkpoint, report, adapted=whole, room=room, pace=pace)
+        return network.export(sample_of(network, passes[0], ROUNDING_SAMPLE // 2), BITS, evened=False)
 
     @cached_property
     def labeller(self) -> Network | Teacher:

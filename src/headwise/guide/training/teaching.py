@@ -8,7 +8,7 @@ from pathlib import Path
 
 import torch
 
-from headwise.guide.training.examples import Example, batches
+from headwise.guide.training.examples import Batch, Example, batches
 from headwise.guide.training.fitting import fit
 from headwise.guide.training.networks.teacher import Sample, Teacher
 from headwise.guide.training.networks.transformer import Transformer
@@ -17,12 +17,16 @@ _ROOM = 450  # pieces in a batch
 _SAMPLE = 200  # sentences from which a layer's typical inputs are learned
 
 
-def sample_of(teacher: Teacher | Transformer, examples: Sequence[Example], size: int = _SAMPLE) -> Sample:
+def batches_of(teacher: Teacher | Transformer, examples: Sequence[Example], size: int) -> list[Batch]:
+    """So many examples, drawn at random."""
     rng = random.Random(0)
     drawn = rng.sample(examples, min(len(examples), size))
     usable = [example for example in drawn if teacher.size(example.words) <= teacher.positions]
-    found = batches(usable, _ROOM, rng, lambda example: teacher.size(example.words))
-    return [[example.words for example in batch] for batch in found]
+    return batches(usable, _ROOM, rng, lambda example: teacher.size(example.words))
+
+
+def sample_of(teacher: Teacher | Transformer, examples: Sequence[Example], size: int = _SAMPLE) -> Sample:
+    return [[example.words for example in batch] for batch in batches_of(teacher, examples, size)]
 
 
 def fine_tune(

@@ -13,7 +13,7 @@ from torch import Tensor, nn
 
 from headwise.guide._layers import ByteLayer
 from headwise.guide.training.precision import product_type
-from headwise.guide.training.quantising import PANEL, InputMoments, layer_arrays, observed_inputs
+from headwise.guide.training.quantising import PANEL, InputMoments, layer_arrays, linear, observed_inputs
 from headwise.storage import Bundle
 
 RANK = 32
@@ -22,6 +22,10 @@ RANK = 32
 def _byte_layer(weight: Tensor) -> ByteLayer:
     outputs, inputs = weight.shape
     return ByteLayer(Bundle(arrays=layer_arrays("layer", weight, None)), "layer", inputs, outputs)
+
+
+def _add_product(total: Tensor, left: Tensor, right: Tensor) -> Tensor:
+    return total.addmm_(left, right) if left.dtype == total.dtype else total.add_(left @ right)
 
 
 class _Product(torch.autograd.Function):
@@ -33,7 +37,7 @@ class _Product(torch.autograd.Function):
         narrow = even @ down.T
         context.layer = layer
         context.save_for_backward(even, narrow, down, up)
-        return out.add_(narrow @ up.T).add_(bias)
+        return _add_product(out.add_(bias), narrow, up.T)
 
     @staticmethod
     def backward(context: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:
@@ -42,7 +46,8 @@ class _Product(torch.autograd.Function):
         rounded = gradient.to(up.dtype)
         inner = rounded @ up
         if context.needs_input_grad[0]:
-            below = torch.from_numpy(layer.backwards(gradient.numpy())).add_(inner @ down).mul_(layer.scale)
+            below = _add_product(torch.from_numpy(layer.backwards(gradient.numpy())), inner, down)
+            below.mul_(layer.scale)
         return below, None, inner.T @ even, rounded.T @ narrow, gradient.sum(0)
 
 
@@ -69,13 +74,7 @@ class Adapted(nn.Module):
     @torch.no_grad()
     def merged(self) -> nn.Linear:
         weight = self.frozen + self.up @ self.down
-        layer = nn.Linear(1, 1)
-        layer.out_features, layer.in_features = weight.shape
-        layer.weight, layer.bias = (
-            nn.Parameter(weight * self.scale),
-            nn.Parameter(self.bias + weight @ self.shift),
-        )
-        return layer
+        return linear(weight * self.scale, self.bias + weight @ self.shift)
 
 
 def adapt(layers: nn.Module, run: Callable[[], object]) -> None:

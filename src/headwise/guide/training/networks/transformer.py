@@ -11,6 +11,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from headwise.guide._encoders import layer_widths
 from headwise.guide._spelling import Speller
 from headwise.guide.training.networks import adapters
 from headwise.guide.training.networks.pretrained import first_position
@@ -19,6 +20,7 @@ from headwise.guide.training.networks.teacher import FROZEN_SHARE, Sample, Teach
 from headwise.guide.training.pieces import piece_vectors
 from headwise.guide.training.quantising import (
     FULL_BITS,
+    PANEL,
     InputMoments,
     halves,
     matrix_arrays,
@@ -36,34 +38,43 @@ _TOLERANCE = 0.1  # a copy's error, as a share of the vectors' spread. Rounding 
 
 
 class Layer(nn.Module):
-    def __init__(self, width: int, parts: int, head_width: int) -> None:
+    def __init__(self, width: int, attention: int, inner: int, head_width: int) -> None:
         super().__init__()
         self.head_width = head_width
-        self.qkv, self.mix = nn.Linear(width, 3 * width), nn.Linear(width, width)  # Queries come scaled.
-        self.up, self.down = nn.Linear(width, parts * width), nn.Linear(parts * width, width)
+        self.qkv = nn.Linear(width, 3 * attention)  # Queries come scaled.
+        self.mix = nn.Linear(attention, width)
+        self.up, self.down = nn.Linear(width, inner), nn.Linear(inner, width)
         self.first_norm, self.second_norm = nn.LayerNorm(width, _EPSILON), nn.LayerNorm(width, _EPSILON)
         # Those of a restored layer. Rounded to the same steps again, a weight that has not moved loses nothing.
         self.scales: dict[str, Tensor] = {}
 
     def forward(self, stream: Tensor, mask: Tensor) -> Tensor:
-        heads = self.qkv(stream).unflatten(-1, (3, -1, self.head_width)).permute(2, 0, 3, 1, 4)
-        attended = functional.scaled_dot_product_attention(heads[0], heads[1], heads[2], mask, scale=1)
+        heads = self.qkv(stream).unflatten(-1, (3, -1, self.head_width)).unbind(2)
+        queries, keys, values = (one.transpose(1, 2) for one in heads)
+        attended = functional.scaled_dot_product_attention(queries, keys, values, mask, scale=1)
         stream = self.first_norm(stream + self.mix(attended.transpose(1, 2).flatten(2)))
         return self.second_norm(stream + self.down(functional.gelu(self.up(stream))))
 
 
 class Transformer(nn.Module):
+    """`widths` has, for each layer, that of its attention and that of its feed-forward block."""
+
     def __init__(
-        self, pieces: Bundle, speller: Speller, head: SpanHead, depth: int, parts: int, head_width: int
+        self,
+        pieces: Bundle,
+        speller: Speller,
+        head: SpanHead,
+        widths: Sequence[Sequence[int]],
+        head_width: int,
     ) -> None:
         super().__init__()
-        self.speller, self.head, self.parts, self.head_width = speller, head, parts, head_width
+        self.speller, self.head, self.head_width = speller, head, head_width
         self.vectors = piece_vectors(pieces)
         _, self.opening, self.closing = pieces.arrays["special"].tolist()
         self.cases, self.places = torch.zeros(4, speller.width), torch.zeros(POSITIONS, speller.width)
         self.positions = POSITIONS
         self.norm = nn.LayerNorm(speller.width, _EPSILON)
-        self.layers = nn.ModuleList(Layer(speller.width, parts, head_width) for _ in range(depth))
+        self.layers = nn.ModuleList(Layer(speller.width, own, inner, head_width) for own, inner in widths)
         self.adapted = False
 
     @classmethod
@@ -72,11 +83,16 @@ class Transformer(nn.Module):
         """A copy of the teacher, if it is built as BERT is: that is, if the copy gives its vectors."""
         config = teacher.encoder.config
         try:
-            width, parts = speller.width, config.intermediate_size // speller.width
+            width, inner = speller.width, config.intermediate_size
             head_width = width // config.num_attention_heads
-            if teacher.positions < POSITIONS or head_width % 8 or not 0 < parts <= _MOST_PARTS:
+            if (
+                teacher.positions < POSITIONS
+                or head_width % 8
+                or inner % PANEL
+                or inner > _MOST_PARTS * width
+            ):
                 return None
-            made = cls(pieces, speller, teacher.head, config.num_hidden_layers, parts, head_width)
+            made = cls(pieces, speller, teacher.head, [(width, inner)] * config.num_hidden_layers, head_width)
             made._copy(teacher, centred="vocabulary" in pieces.sections)
         except (AttributeError, RuntimeError):  # a part that is missing, or of another shape
             return None
@@ -87,29 +103,26 @@ class Transformer(nn.Module):
     @torch.no_grad()
     def restored(cls, bundle: Bundle, pieces: Bundle, head: SpanHead) -> Transformer:
         """A compiled transformer. It must have no evening, and be exported in the same number of bits."""
-        depth, parts, head_width = (bundle.metadata[name] for name in ("depth", "parts", "head_width"))
         width = pieces.metadata["width"]
-        made = cls(pieces, Speller(pieces, stand_ins=True), head, depth, parts, head_width)
+        widths = layer_widths(bundle, width)
+        made = cls(pieces, Speller(pieces, stand_ins=True), head, widths, bundle.metadata["head_width"])
         made.cases, made.places = _floats(bundle, "cases"), restored_rows(bundle, "positions")
         _set(made.norm, *_floats(bundle, "norm"))
-        for i, layer in enumerate(made._layers):
+        for i, layer in enumerate(made.blocks):
+            parts = [len(part) for part in torch.split(layer.up.bias, width)]
             _set(layer.qkv, *restored_layer(bundle, f"{i}.qkv", width))
-            _set(layer.mix, *restored_layer(bundle, f"{i}.mix", width))
-            weights, biases = zip(
-                *(restored_layer(bundle, f"{i}.up{p}", width) for p in range(parts)), strict=True
-            )
-            _set(layer.up, torch.cat(weights), torch.cat(biases))
-            weights, biases = zip(
-                *(restored_layer(bundle, f"{i}.down{p}", width) for p in range(parts)), strict=True
-            )
-            _set(layer.down, torch.cat(weights, 1), biases[0])
+            _set(layer.mix, *restored_layer(bundle, f"{i}.mix", layer.mix.in_features))
+            ups = [restored_layer(bundle, f"{i}.up{p}", width) for p in range(len(parts))]
+            _set(layer.up, torch.cat([weight for weight, _ in ups]), torch.cat([bias for _, bias in ups]))
+            downs = [restored_layer(bundle, f"{i}.down{p}", size) for p, size in enumerate(parts)]
+            _set(layer.down, torch.cat([weight for weight, _ in downs], 1), downs[0][1])
             norms = _floats(bundle, f"{i}.norms")
             _set(layer.first_norm, *norms[:2])
             _set(layer.second_norm, *norms[2:])
             stored = {
                 "qkv": ["qkv"],
                 "mix": ["mix"],
-                "up": [f"up{p}" for p in range(parts)],
+                "up": [f"up{p}" for p in range(len(parts))],
                 "down": ["down0"],
             }
             for name, names in stored.items():
@@ -163,7 +176,7 @@ class Transformer(nn.Module):
 
         `evened` suits a large encoder, some of whose units are tens of times as large as the rest.
         """
-        linear = [one for layer in self._layers for one in (layer.qkv, layer.mix, layer.up, layer.down)]
+        linear = [one for layer in self.blocks for one in (layer.qkv, layer.mix, layer.up, layer.down)]
         moments = observed_inputs(linear, self._runner(sample), covariance=bits < FULL_BITS)
         # The last norm evens out the word vectors, and the head makes up for it.
         outputs, head = InputMoments(self.speller.width, covariance=False), copy.deepcopy(self.head)
@@ -174,12 +187,11 @@ class Transformer(nn.Module):
         head.boundary.weight /= scale.repeat(2)
 
         bundle = head.export()
-        bundle.metadata.update(
-            encoder="transformer", depth=len(self.layers), parts=self.parts, head_width=self.head_width
-        )
+        widths = [[layer.mix.in_features, layer.down.in_features] for layer in self.blocks]
+        bundle.metadata.update(encoder="transformer", widths=widths, head_width=self.head_width)
         bundle.arrays |= row_arrays("positions", self.places)
         bundle.arrays |= {"cases": halves(self.cases), "norm": halves(_norms(self.norm))}
-        for i, layer in enumerate(self._layers):
+        for i, layer in enumerate(self.blocks):
             arrays = self._layer_arrays(layer, moments, bits, evened)
             norms = _norms(layer.first_norm, layer.second_norm)
             if layer is self.layers[-1]:
@@ -207,9 +219,9 @@ class Transformer(nn.Module):
         arrays |= matrix_arrays("qkv", *rounded[layer.qkv], bits) | matrix_arrays(
             "mix", *rounded[layer.mix], bits
         )
-        ups = [whole.chunk(self.parts) for whole in rounded[layer.up]]
+        ups = [torch.split(whole, self.speller.width) for whole in rounded[layer.up]]
         levels, scales, bias = rounded[layer.down]
-        for part, columns in enumerate(levels.chunk(self.parts, 1)):
+        for part, columns in enumerate(torch.split(levels, self.speller.width, 1)):
             arrays |= matrix_arrays(f"up{part}", ups[0][part], ups[1][part], ups[2][part], bits)
             arrays |= matrix_arrays(f"down{part}", columns, scales, None if part else bias, bits)
         return arrays
@@ -223,7 +235,7 @@ class Transformer(nn.Module):
             )
         self.places = embeddings.position_embeddings.weight[first : first + POSITIONS].clone()
         self.norm.load_state_dict(embeddings.LayerNorm.state_dict())
-        for layer, given in zip(self._layers, teacher.encoder.encoder.layer, strict=True):
+        for layer, given in zip(self.blocks, teacher.encoder.encoder.layer, strict=True):
             attention = given.attention.self
             parts = (attention.query, self.head_width**-0.5), (attention.key, 1), (attention.value, 1)
             _set(
@@ -238,7 +250,7 @@ class Transformer(nn.Module):
             layer.second_norm.load_state_dict(given.output.LayerNorm.state_dict())
 
     @property
-    def _layers(self) -> list[Layer]:
+    def blocks(self) -> list[Layer]:
         return [layer for layer in self.layers if isinstance(layer, Layer)]
 
     def _runner(self, sample: Sample) -> Callable[[], object]:
