@@ -15,7 +15,7 @@ Levels = Sequence[Sequence[int]]
 Floats = NDArray[np.float64]
 
 _OVERFIT = 0.75  # taken from a count to foresee its use on new data: the usual absolute discount
-_PRUNED_LOAD = 0.75  # of a pruned table's slots: fuller than usual, as size is why it was pruned
+_PRUNED_LOAD = 0.5  # of a pruned table's slots: most look-ups in it fail, and those must reach an empty one
 _TUNING_ROUNDS = 3  # over all the levels
 _TINY = 1e-30  # keeps a quotient or a log finite
 
