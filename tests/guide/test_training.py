@@ -246,6 +246,20 @@ def test_words_are_cut_into_the_pieces_that_the_teacher_saw(tmp_path, lower_case
         assert [names[piece] for piece in found["pieces"][: found["count"]]] == wanted
 
 
+def test_a_tokens_own_vector_is_the_sum_of_its_pieces_at_one_size(bert):
+    found = pieces.shared_pieces(bert, WORDS)
+    speller, words = Speller(found), ["dog", "Zebras", "sleeping", "日本"]
+    levels = pieces.piece_vectors(found).numpy() / found.arrays["steps"][:, None]
+    wanted = [
+        levels[one["pieces"][: one["count"]]].sum(0) / one["count"] ** 0.5 for one in speller.words(words)
+    ]
+    batch = TokenBatch.from_tokens([words])
+    assert speller.vectors(batch.forms, batch.form_offsets) == pytest.approx(
+        0.136 * np.array(wanted), abs=1e-4
+    )
+    assert Speller().vectors(batch.forms, batch.form_offsets).shape == (4, 0)
+
+
 def test_compensated_rounding_beats_plain_rounding():
     torch.manual_seed(0)
     inputs, weight = (

@@ -106,6 +106,10 @@ cdef class Network:
             if (self._partner.tags, self._partner.chains) != (self.tags, self.chains):
                 raise bundle.damaged("a guide's partner has other labels")
 
+    @property
+    def speller(self):
+        return self._main.encoder.speller
+
     def table(self, bytes forms not None, form_offsets, bounds, float tag_cutoff, float span_cutoff):
         """The span table of sentences that are given as in a TokenBatch."""
         cdef const int32_t[::1] offsets = form_offsets

@@ -5,6 +5,7 @@ import unicodedata
 import numpy as np
 
 cimport cython
+from libc.math cimport sqrtf
 from libc.stdint cimport int8_t, uint64_t
 from libc.string cimport memcpy
 
@@ -16,6 +17,8 @@ from headwise.guide.symbols import stand_in
 
 cdef enum:
     LONGEST = 100  # bytes of a word that are looked at
+
+cdef float PIECE_LEVEL = 0.136  # the step between a 4-bit vector's levels that makes it as large as an LSTM's output
 
 WORD = np.dtype([("pieces", "i4", MAX_PIECES), ("count", "i4"), ("case", "i4"), ("hashes", "u4", HASHES)])
 
@@ -91,6 +94,23 @@ cdef class Speller:
         for i, form in enumerate(forms):
             encoded = form.encode("utf-8", "surrogatepass")
             self.spell(encoded, len(encoded), out + i)
+        return result
+
+    def vectors(self, bytes forms not None, const int32_t[::1] offsets not None):
+        """A vector for each token of a TokenBatch: the sum of its pieces', each of which has the same size."""
+        result = np.zeros((offsets.shape[0] - 1, self.width), np.float32)
+        cdef float* out = <float*><size_t>result.ctypes.data
+        cdef const uint8_t* text = forms
+        cdef WordC word
+        cdef Py_ssize_t token
+        cdef float level
+        cdef int i
+        with nogil:
+            for token in range(offsets.shape[0] - 1):
+                self.spell(text + offsets[token], offsets[token + 1] - offsets[token], &word)
+                for i in range(word.count):
+                    level = PIECE_LEVEL / sqrtf(word.count) / max(self._steps[word.pieces[i]], <float>1e-7)
+                    self.add_vector(word.pieces[i], level, out + token * self.width)
         return result
 
     cdef int spell(self, const uint8_t* form, Py_ssize_t length, WordC* word) except -1 nogil:

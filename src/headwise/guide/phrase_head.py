@@ -13,11 +13,15 @@ from headwise.text.batch import TokenBatch
 
 HIDDEN = 128
 OUTPUTS = 64
-ROWS = 2048  # that features of the tree are hashed to
+ROWS = 8192  # that features of the tree are hashed to
 
 
-def word_vectors(network: Network, batch: TokenBatch) -> NDArray[np.float32]:
-    return network.vectors(batch.forms, batch.form_offsets, segment_bounds(batch, LONGEST_SENTENCE))
+def word_vectors(network: Network, batch: TokenBatch, *, spelled: bool = True) -> NDArray[np.float32]:
+    """Each token in its context and, if `spelled`, alone: a guide forgets meanings that shape no bracket."""
+    context = network.vectors(batch.forms, batch.form_offsets, segment_bounds(batch, LONGEST_SENTENCE))
+    return (
+        np.hstack([context, network.speller.vectors(batch.forms, batch.form_offsets)]) if spelled else context
+    )
 
 
 class PhraseHead:
@@ -25,14 +29,20 @@ class PhraseHead:
 
     def __init__(self, bundle: Bundle, network: Network, roles: int) -> None:
         self._network, self._roles = network, roles
-        self._project = ByteLayer(bundle, "project", network.width, roles * HIDDEN)
+        self.spelled = bool(
+            bundle.metadata.get("spelled")
+        )  # One that is not also has fewer features and rows.
+        width = network.width + self.spelled * network.speller.width
+        self._project = ByteLayer(bundle, "project", width, roles * HIDDEN)
         self._output = ByteLayer(bundle, "output", HIDDEN, OUTPUTS)
-        steps = bundle.array("rows_steps", np.float16, ROWS).astype(np.float32)
-        self._rows = bundle.array("rows", np.int8, ROWS, HIDDEN) * steps[:, None]
+        rows = ROWS if self.spelled else ROWS // 4
+        steps = bundle.array("rows_steps", np.float16, rows).astype(np.float32)
+        self._rows = bundle.array("rows", np.int8, rows, HIDDEN) * steps[:, None]
 
     def words(self, batch: TokenBatch) -> NDArray[np.float32]:
         """Each token's units in each role."""
-        return self._project(word_vectors(self._network, batch)).reshape(-1, self._roles, HIDDEN)
+        vectors = word_vectors(self._network, batch, spelled=self.spelled)
+        return self._project(vectors).reshape(-1, self._roles, HIDDEN)
 
     def scores(
         self, words: NDArray[np.float32], places: NDArray[np.int32], features: NDArray[np.uint32]
@@ -43,5 +53,5 @@ class PhraseHead:
         for role in range(self._roles):
             hidden += words[places[:, role], role]
         for column in features.T:
-            hidden += self._rows[column % ROWS]
+            hidden += self._rows[column % len(self._rows)]
         return self._output(np.maximum(hidden, 0))

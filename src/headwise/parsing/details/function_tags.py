@@ -32,13 +32,9 @@ _EPOCHS = 3
 _MIN_STEPS = 2_000  # so that a handful of trees is learnt too
 _RATE = 0.12
 _THRESHOLD = 0.36  # the probability at which a tag is worth giving
-_SHAPE_FEATURES = [
-    0,
-    1,
-    3,
-    6,
-    10,
-]  # those of `describe` that a guide's vectors lack: the labels around the phrase
+# Those of `describe` that a guide's vectors lack: the labels around the phrase.
+_SHAPE_FEATURES = [0, 1, 2, 3, 4, 5, 6, 9, 10, 11]
+_UNSPELLED_FEATURES = [0, 1, 3, 6, 10]  # for a head that was saved without the words' own vectors
 _LINEAR_SHARE, _GUIDE_SHARE = 0.7, 0.3  # of the two classifiers' scores, where there are two
 
 
@@ -126,7 +122,8 @@ class FunctionTagger:
             if words is None:
                 words = self._head.words(TokenBatch.from_tokens([tree.leaves()], escaped=False))
             places = described[:, N_FEATURES:].astype(np.int32)
-            added = self._head.scores(words, places, described[:, _SHAPE_FEATURES]) * np.float32(_GUIDE_SHARE)
+            features = described[:, _SHAPE_FEATURES if self._head.spelled else _UNSPELLED_FEATURES]
+            added = self._head.scores(words, places, features) * np.float32(_GUIDE_SHARE)
         chosen = inventory.choices.choose(
             described,
             [inventory.categories.get(nodes[number].label, -1) for number in phrases],

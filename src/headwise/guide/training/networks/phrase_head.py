@@ -68,4 +68,4 @@ def train_phrase_head(vectors: NDArray[np.float32], phrases: Phrases, answers: A
     arrays = layer_arrays("project", project.weight, project.bias) | layer_arrays(
         "output", output.weight, output.bias
     )
-    return Bundle(arrays=arrays | row_arrays("rows", rows.weight))
+    return Bundle({"spelled": True}, arrays | row_arrays("rows", rows.weight))
