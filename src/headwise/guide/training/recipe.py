@@ -116,13 +116,18 @@ class Recipe:
     def labelled(self) -> list[Example]:
         if not self._has_labeller:
             return []
+        return self._labels(self._sentences, lambda: self.labeller, "Labelling text")
+
+    @cached_property
+    def _sentences(self) -> Sequence[Sequence[str]]:
+        """What is to be labelled."""
         rng = random.Random(0)
         sentences = [words for words in dict.fromkeys(map(tuple, self.text)) if 0 < len(words) <= LONGEST]
         made = spliced(self.treebank, rng)
         more = int(len(sentences) * self.spliced_share / (1 - self.spliced_share))
         sentences += [tuple(next(made)) for _ in range(more)]
         rng.shuffle(sentences)
-        return self._labels(sentences[: self.most_labelled], lambda: self.labeller, "Labelling text")
+        return sentences[: self.most_labelled]
 
     def student(self, preset: str) -> Bundle:
         student = self._new_student(preset, LIGHT_DROPOUT if self.labelled else _HEAVY_DROPOUT)
@@ -133,7 +138,7 @@ class Recipe:
     def _gold_last(self, preset: str) -> list[list[Example]]:
         """Passes in which the treebank holds its own against far more labelled text, and has the last word."""
         rng, silver = random.Random(0), self.labelled
-        passes = self._passes(preset, rng, self._gold * (2 if silver else 1))
+        passes = self._passes(preset, rng, silver, self._gold * (2 if silver else 1))
         if silver:
             passes.append([*self._gold, *rng.sample(silver, min(len(silver), len(self._gold)))])
         return passes
@@ -206,14 +211,16 @@ class Recipe:
     def _pieces(self) -> Bundle | None:
         return self.taught.sections.get("pieces")
 
-    def _passes(self, preset: str, rng: random.Random, gold: Sequence[Example]) -> list[list[Example]]:
+    def _passes(
+        self, stage: str, rng: random.Random, silver: Sequence[Example], gold: Sequence[Example]
+    ) -> list[list[Example]]:
         """What a student sees. The side treebank's parts go on from where the teacher's end."""
-        count = self.passes.get(preset, 2 if self.labelled else 12)
+        count = self.passes.get(stage, 2 if silver else 12)
         passes = []
         for done in range(math.ceil(count)):
             turn = self.earlier_passes + done
             side = [*self._side(2 * turn + 2), *self._side(2 * turn + 3)]
-            examples = [*self.labelled, *gold, *side, *self._made(turn, _MADE_PARTS // 3)]
+            examples = [*silver, *gold, *side, *self._made(turn, _MADE_PARTS // 3)]
             passes.append(rng.sample(examples, math.ceil(len(examples) * min(count - done, 1))))
         return passes
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -46,7 +46,7 @@ class Retraining(Recipe):
     earlier: Bundle  # a parser with three guides
     lessons: Sequence[Bracketing] = ()  # trees of the kinds that it gets wrong, among ordinary ones
     pace: float = _PRUNING.pace  # the students'. A long round bears a faster one.
-    accurate_share: float = 1.0  # of its layers' work, that the transformer keeps
+    accurate_share: float = 1.0  # of its layers' work, that the transformer keeps: see `shrunk`
 
     shares_pieces = False
 
@@ -59,7 +59,7 @@ class Retraining(Recipe):
         student.restore(self._guide(preset), self._earlier_inventory, self.inventory)
         schedule = _PRUNING._replace(pace=self.pace)
         name = f"{preset}-{self._student_key(preset, [student.shape, schedule])}"
-        passes = self._passes(preset, random.Random(0), self._gold)
+        passes = self._passes(preset, random.Random(0), self.labelled, self._gold)
         self._fit(student, passes, name, f"Training the {preset} guide", schedule)
         return student.export()
 
@@ -67,19 +67,32 @@ class Retraining(Recipe):
         """The earlier transformer, after learning from the teacher or from the lessons."""
         if not (self.teacher or self.lessons):
             return self._guide("accurate")
-        key = self._student_key("accurate", self.accurate_share) if self.teacher else "lessons"
+        settings = [self.accurate_share, self.passes.get("shrunk")]
+        key = self._student_key("accurate", settings) if self.teacher else "lessons"
         return self._kept(f"accurate-{key}.hw", lambda: self._transformer(self._path(f"accurate-{key}.pt")))
 
-    def _transformer(self, checkpoint: Path) -> Bundle:
+    def shrunk(self) -> Transformer:
+        """The earlier transformer, cut down and then mended on its own labels. This needs no teacher."""
+        network = self._restored()
+        passes = self._passes("shrunk", random.Random(2), self._own_labels, self._gold)
+        shrink(network, self.accurate_share, batches_of(network, passes[0], ROUNDING_SAMPLE))
+        name = f"shrunk-{digest([self._sentences, self.accurate_share, self.passes.get('shrunk')])}.pt"
+        room, pace = _REGROWING
+        report = partial(self.report, "Mending the shrunk guide")
+        fine_tune(network, passes, self._path(name), report, adapted=False, room=room, pace=pace)
+        return network
+
+    def _restored(self) -> Transformer:
         bundle, pieces = self._guide("accurate"), self._pieces
         head = SpanHead.restored(bundle, pieces.metadata["width"], self._earlier_inventory, self.inventory)
-        network = Transformer.restored(bundle, pieces, head)
+        return Transformer.restored(bundle, pieces, head)
+
+    def _transformer(self, checkpoint: Path) -> Bundle:
+        whole = self.accurate_share == 1
+        network = self._restored() if whole else self.shrunk()
         passes = [self._examples(self.lessons)]
         if self.teacher:  # It knows the treebank well, and needs only a reminder.
-            passes = self._passes("accurate", random.Random(1), self._gold[::3])
-        whole = self.accurate_share == 1
-        if not whole:
-            shrink(network, self.accurate_share, batches_of(network, passes[0], ROUNDING_SAMPLE))
+            passes = self._passes("accurate", random.Random(1), self.labelled, self._gold[::3])
         room, pace = _ADAPTING if whole else _REGROWING
         report = partial(self.report, "Training the accurate guide")
         fine_tune(network, passes, checkpoint, report, adapted=whole, room=room, pace=pace)
@@ -91,15 +104,19 @@ class Retraining(Recipe):
             return super().labeller
         return Network(partnered(self.accurate()), Speller(self._pieces, stand_ins=True), self._partner())
 
-    def _labels(
-        self, sentences: Sequence[Sequence[str]], labeller: Callable[[], Network | Teacher], stage: str
-    ) -> list[Example]:
-        found = super()._labels(sentences, labeller, stage)
+    @cached_property
+    def labelled(self) -> list[Example]:
+        found = super().labelled
         if not self.teacher:
             return found
-        second = cache(lambda: Network(self._guide("accurate"), Speller(self._pieces, stand_ins=True)))
-        again = super()._labels([example.words for example in found], second, f"{stage} again")
-        return [one.blended(other, _SECOND_OPINION) for one, other in zip(found, again, strict=True)]
+        own = {example.words: example for example in self._own_labels}
+        return [one.blended(own.get(one.words, one), _SECOND_OPINION) for one in found]
+
+    @cached_property
+    def _own_labels(self) -> list[Example]:
+        """The earlier transformer's."""
+        network = cache(lambda: Network(self._guide("accurate"), Speller(self._pieces, stand_ins=True)))
+        return self._labels(self._sentences, network, "Labelling text with the earlier guide")
 
     def _partner(self) -> Bundle:
         """The earlier default guide, with the new inventory's labels."""
