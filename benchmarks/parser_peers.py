@@ -72,7 +72,7 @@ def teacher_rate(sentences):
     import torch
 
     sys.path.insert(0, str(CHECKOUT / "scripts"))
-    from build_english import ROUNDS, TEACHER_DEPTH
+    from build_english import ROUNDS
 
     from headwise import Parser
     from headwise.guide.training.networks.pretrained import load_pretrained
@@ -80,7 +80,7 @@ def teacher_rate(sentences):
 
     torch.set_num_threads(1)
     teacher = Teacher(
-        *load_pretrained(ROUNDS[-1].teacher, TEACHER_DEPTH), Parser.load()._model.inventory
+        *load_pretrained(ROUNDS[-1].teacher, ROUNDS[-1].teacher_depth), Parser.load()._model.inventory
     ).eval()
 
     @torch.no_grad()

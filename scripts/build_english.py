@@ -4,7 +4,7 @@
     python scripts/build_english.py first.hw WORK_FOLDER
 
 The guides start from those of the first release, whose own script is in that commit. This one needs the `guide`
-extra and about four hours of one core with AVX2. Stop it at any time: run again, it carries on.
+extra and about eight hours of one core with AVX2. Stop it at any time: run again, it carries on.
 """
 
 from __future__ import annotations
@@ -39,15 +39,28 @@ class Round(NamedTuple):
     text_share: float  # of the amounts below
     passes: dict[str, float]
     most_labelled: int | None = None  # sentences
+    teacher_passes: int = 2
+    teacher_depth: int = 8
+    pace: float = Retraining.pace
+    accurate_share: float = 1.0
 
 
+TEACHER = "FacebookAI/roberta-base"
 # Labels cost a quarter as much without a teacher. In the first round the small guides recover from their pruning.
 ROUNDS = [
     Round(None, 0.6, {"fast": 1, "default": 1}),
     Round(None, 2.0, {"fast": 1, "default": 1}, most_labelled=100_000),
-    Round("FacebookAI/roberta-base", 0.6, {"fast": 2, "default": 2, "accurate": 1}),
+    Round(TEACHER, 0.6, {"fast": 2, "default": 2, "accurate": 1}),
+    Round(
+        TEACHER,
+        1.8,
+        {"fast": 2.5, "default": 2, "shrunk": 0.45, "accurate": 0.65},
+        teacher_passes=3,
+        teacher_depth=9,
+        pace=0.7,
+        accurate_share=0.52,
+    ),
 ]
-TEACHER_PASSES, TEACHER_DEPTH = 2, 8
 MADE_SENTENCES = 20_000
 LONG = 60  # words. The earlier guides learned from no longer text.
 SPLICED_SHARE = 0.1
@@ -101,7 +114,7 @@ def round_recipe(
     data: Path, masc: Treebank, first: Bundle, earlier: Bundle, folder: Path, number: int
 ) -> Retraining:
     craft = Treebank(read_trees(data / "craft" / "train.mrg"), masc.profile)
-    folder = folder / f"round-{number + 1}"
+    plan, folder = ROUNDS[number], folder / f"round-{number + 1}"
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / "text.json").exists():
         chosen = json.dumps(list(chosen_text(data, first, number)))
@@ -112,17 +125,19 @@ def round_recipe(
         masc.sentences,
         Inventory.of(masc.sentences + craft.sentences),
         folder,
-        teacher=ROUNDS[number].teacher,
-        teacher_passes=TEACHER_PASSES,
-        teacher_depth=TEACHER_DEPTH,
+        teacher=plan.teacher,
+        teacher_passes=plan.teacher_passes,
+        teacher_depth=plan.teacher_depth,
         text=json.loads((folder / "text.json").read_bytes()),
         side_treebank=craft.sentences,
         made=made,
         spliced_share=SPLICED_SHARE,
-        most_labelled=ROUNDS[number].most_labelled,
+        most_labelled=plan.most_labelled,
         earlier=earlier,
         lessons=() if number else lessons(masc.sentences, craft.sentences, made),
-        passes=ROUNDS[number].passes,
+        passes=plan.passes,
+        pace=plan.pace,
+        accurate_share=plan.accurate_share,
         earlier_passes=number,
         report=lambda stage, done, total: print(f"{stage}: {done:,} of {total:,}", file=sys.stderr),
     )
@@ -144,7 +159,7 @@ def whole_model(data: Path, masc: Treebank, trained: Bundle) -> Bundle:
         part.metadata.update(Conventions().metadata)
     bundle.metadata["training"] |= {
         "treebanks": "MASC train; for the guides, also part of CRAFT train",
-        "teacher": f"{ROUNDS[-1].teacher} and sentence-transformers/all-MiniLM-L12-v2",
+        "teacher": f"{TEACHER} and sentence-transformers/all-MiniLM-L12-v2",
         "model-labelled text": "modern text of many kinds, novels, speeches, recombined MASC sentences",
     }
     return bundle

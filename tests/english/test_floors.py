@@ -16,8 +16,8 @@ from headwise.trees import normalise
 HERE = Path(__file__).parent
 PROSE = [tokenize(line)[0].tokens for line in (HERE / "prose.txt").read_text("utf-8").splitlines()]
 # A preset, the one that it is compared with, and the least F1 between their trees.
-AGREEMENTS = [("fast", "accurate", 96.2), ("default", "accurate", 96.6), ("accurate", "default", 97.0)]
-DEV_FLOORS = {"fast": 87.3, "default": 88.0, "accurate": 89.5}
+AGREEMENTS = [("fast", "accurate", 96.8), ("default", "accurate", 97.5), ("accurate", "default", 97.8)]
+DEV_FLOORS = {"fast": 87.5, "default": 88.7, "accurate": 89.9}
 DEV_STEP = 3  # `accurate` would take too long on every tree
 TAG_AGREEMENT, TAG_FLOOR = 98.5, 96.0
 

@@ -387,13 +387,11 @@ def test_the_english_recipe_runs_every_stage_once(tmp_path, monkeypatch, tiny_sh
     for _ in range(2):
         script.main(tmp_path / "earlier.hw", tmp_path / "work")
         lines = capsys.readouterr().err.splitlines()
-        stages.append({line.split(":")[0] for line in lines if re.match(r"(Fine|Train).*: \d", line)})
+        stages.append({line.split(":")[0] for line in lines if re.match(r"(Fine|Mend|Train).*: \d", line)})
     trained = {f"Training the {preset} guide" for preset in ("fast", "default", "accurate")}
-    assert stages == [trained | {"Fine-tuning the teacher"}, set()]
-    assert (
-        load_model(tmp_path / "new.hw").section("guides").section("accurate").metadata["widths"]
-        == [[64, 64]] * 2
-    )
+    assert stages == [trained | {"Fine-tuning the teacher", "Mending the shrunk guide"}, set()]
+    accurate = load_model(tmp_path / "new.hw").section("guides").section("accurate")
+    assert accurate.metadata["widths"] == [[64, 64]] * 2
     for preset in ("fast", "default", "accurate"):
         parser = Parser.load(tmp_path / "new.hw", preset=preset)
         parses = list(parser.parse_many(toy.SENTENCES, function_tags=True))

@@ -29,9 +29,8 @@ class PhraseHead:
 
     def __init__(self, bundle: Bundle, network: Network, roles: int) -> None:
         self._network, self._roles = network, roles
-        self.spelled = bool(
-            bundle.metadata.get("spelled")
-        )  # One that is not also has fewer features and rows.
+        # A head that lacks the words' own vectors also has fewer features and rows.
+        self.spelled = bool(bundle.metadata.get("spelled"))
         width = network.width + self.spelled * network.speller.width
         self._project = ByteLayer(bundle, "project", width, roles * HIDDEN)
         self._output = ByteLayer(bundle, "output", HIDDEN, OUTPUTS)

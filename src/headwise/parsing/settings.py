@@ -56,8 +56,8 @@ class Reach(NamedTuple):
 
 
 THREE_GUIDES = {
-    "fast": Reach(margin=0.4, width=1, model_weight=0.3),
-    "default": Reach(margin=1.2, width=2, model_weight=0.3),
+    "fast": Reach(margin=0.15, width=1, model_weight=0.3),
+    "default": Reach(margin=1.2, width=2, model_weight=0.2),
     "accurate": Reach(margin=2, width=3, model_weight=0.2),
 }
 ONE_GUIDE = {

@@ -35,7 +35,7 @@ _THRESHOLD = 0.36  # the probability at which a tag is worth giving
 # Those of `describe` that a guide's vectors lack: the labels around the phrase.
 _SHAPE_FEATURES = [0, 1, 2, 3, 4, 5, 6, 9, 10, 11]
 _UNSPELLED_FEATURES = [0, 1, 3, 6, 10]  # for a head that was saved without the words' own vectors
-_LINEAR_SHARE, _GUIDE_SHARE = 0.7, 0.3  # of the two classifiers' scores, where there are two
+_LINEAR_SHARE, _GUIDE_SHARE = 0.5, 0.5  # of the two classifiers' scores, where there are two
 
 
 class FunctionTagger:
