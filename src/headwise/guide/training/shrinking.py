@@ -118,7 +118,7 @@ def _observed(
         one.register_forward_hook(lambda module, _, out: outputs.update({module: out})) for one in layers
     ]
 
-    @torch.enable_grad()  # type: ignore[no-untyped-call]
+    @torch.enable_grad()
     def run() -> None:
         for batch in sample:
             sentences = [example.words for example in batch]
